@@ -1,0 +1,115 @@
+//! Sequencing: when does each vehicle enter the conflict zone?
+
+use serde::{Deserialize, Serialize};
+
+use super::instance::{Header, Lane};
+use super::units::Time;
+
+/// What a schedule minimises.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Objective {
+    /// The sum of weight x (entry - release).
+    TotalDelay,
+    /// The last entry time.
+    Makespan,
+}
+
+impl Objective {
+    /// The name in files.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::TotalDelay => "total-delay",
+            Self::Makespan => "makespan",
+        }
+    }
+}
+
+/// A way through the junction.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Movement {
+    /// The name in files.
+    pub id: String,
+    /// Index into [`Sequencing::lanes`].
+    pub lane: usize,
+}
+
+/// A vehicle to be scheduled.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Vehicle {
+    /// The name in files.
+    pub id: String,
+    /// Index into [`Sequencing::movements`].
+    pub movement: usize,
+    /// The earliest entry.
+    pub release: Time,
+    /// The latest entry, if there is one.
+    pub deadline: Option<Time>,
+    /// What a second of its delay costs; at least 1.
+    pub weight: u32,
+}
+
+/// A valid sequencing instance. Vehicles, movements and lanes are known by their index.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Sequencing {
+    pub(super) header: Header,
+    pub(super) objective: Objective,
+    pub(super) movements: Vec<Movement>,
+    /// Row-major, a row for each leading movement.
+    pub(super) separation: Vec<Option<Time>>,
+    pub(super) vehicles: Vec<Vehicle>,
+    pub(super) lanes: Vec<Lane>,
+}
+
+impl Sequencing {
+    /// What to minimise.
+    pub fn objective(&self) -> Objective {
+        self.objective
+    }
+
+    /// The movements, in file order.
+    pub fn movements(&self) -> &[Movement] {
+        &self.movements
+    }
+
+    /// The vehicles, in file order.
+    pub fn vehicles(&self) -> &[Vehicle] {
+        &self.vehicles
+    }
+
+    /// The lanes, each with its queue.
+    pub fn lanes(&self) -> &[Lane] {
+        &self.lanes
+    }
+
+    /// The lane that a vehicle queues in.
+    pub fn lane_of(&self, vehicle: usize) -> usize {
+        self.movements[self.vehicles[vehicle].movement].lane
+    }
+
+    /// The least time from an entry of movement `leader` to any later entry of movement `follower`,
+    /// or `None` if the two are compatible.
+    pub fn separation(&self, leader: usize, follower: usize) -> Option<Time> {
+        self.separations_after(leader)[follower]
+    }
+
+    pub(crate) fn separations_after(&self, leader: usize) -> &[Option<Time>] {
+        &self.separation[leader * self.movements.len()..][..self.movements.len()]
+    }
+
+    /// The same junction with other vehicles, listed front first in each lane.
+    pub(crate) fn with_vehicles(&self, vehicles: Vec<Vehicle>) -> Self {
+        let lane_ids = self.lanes.iter().map(|lane| lane.id.clone());
+        Self {
+            header: Header { name: self.header.name.clone(), meta: None },
+            objective: self.objective,
+            movements: self.movements.clone(),
+            separation: self.separation.clone(),
+            lanes: Lane::fill(lane_ids, vehicles.iter().map(|vehicle| self.movements[vehicle.movement].lane)),
+            vehicles,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! Solutions, and their JSON form. They are unverified until they pass the checker.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Deserializer, de};
+use serde_json::json;
+
+use super::check::Violation;
+use super::instance::Instance;
+use super::units::Time;
+use crate::input::{self, InputError};
+
+/// An entry time for each vehicle of a sequencing instance.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Schedule(Vec<Time>);
+
+impl Schedule {
+    /// From the entry times, in the order of the instance's vehicles.
+    pub fn new(entries: Vec<Time>) -> Self {
+        Self(entries)
+    }
+
+    /// The entry times, in the order of the instance's vehicles.
+    pub fn entries(&self) -> &[Time] {
+        &self.0
+    }
+}
+
+/// An exit for each chosen vehicle of a CPCMKP instance.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Selection(Vec<Option<usize>>);
+
+impl Selection {
+    /// From each vehicle's exit, or `None` if it waits, in the order of the instance's vehicles.
+    pub fn new(exits: Vec<Option<usize>>) -> Self {
+        Self(exits)
+    }
+
+    /// Each vehicle's exit, or `None` if it waits.
+    pub fn exits(&self) -> &[Option<usize>] {
+        &self.0
+    }
+}
+
+/// A solution of either problem.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Solution {
+    /// Of a sequencing instance.
+    Schedule(Schedule),
+    /// Of a CPCMKP instance.
+    Selection(Selection),
+}
+
+impl From<Schedule> for Solution {
+    fn from(schedule: Schedule) -> Self {
+        Self::Schedule(schedule)
+    }
+}
+
+impl From<Selection> for Solution {
+    fn from(selection: Selection) -> Self {
+        Self::Selection(selection)
+    }
+}
+
+/// Why a text is no solution of an instance.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolutionError {
+    /// It is not in the solution format.
+    #[error(transparent)]
+    Malformed(#[from] InputError),
+    /// It names other vehicles or exits than the instance has.
+    #[error(transparent)]
+    Invalid(#[from] Violation),
+}
+
+/// Also the shape of `solve --json`, which wraps the solution.
+#[derive(Deserialize)]
+#[serde(expecting = "a solution object")]
+struct SolutionFile {
+    entry: Option<Pairs<Time>>,
+    assignment: Option<Pairs<Option<String>>>,
+    solution: Option<Box<SolutionFile>>,
+}
+
+impl Solution {
+    /// Parses a solution file, or the output of `giveway solve --json`.
+    pub fn from_json(instance: &Instance, text: &str) -> Result<Self, SolutionError> {
+        let mut file: SolutionFile = input::parse_json(text)?;
+        if let Some(inner) = file.solution.take() {
+            file = *inner;
+        }
+        let missing = |field| InputError::new(format!("missing field `{field}` of a {} solution", instance.problem()));
+        match instance {
+            Instance::Sequencing(instance) => {
+                let ids = || instance.vehicles().iter().map(|vehicle| vehicle.id.as_str());
+                let entries = file.entry.ok_or_else(|| missing("entry"))?.by_vehicle(ids())?;
+                let entries = entries.into_iter().zip(ids()).map(|(entry, id)| {
+                    entry.ok_or_else(|| Violation::new("vehicles", format!("{id} has no entry time")))
+                });
+                Ok(Schedule(entries.collect::<Result<_, _>>()?).into())
+            }
+            Instance::Cpcmkp(instance) => {
+                let ids = instance.vehicles().iter().map(|vehicle| vehicle.id.as_str());
+                let names = file.assignment.ok_or_else(|| missing("assignment"))?.by_vehicle(ids)?;
+                let find = |name: String| {
+                    let exit = instance.exits().iter().position(|exit| exit.id == name);
+                    exit.ok_or_else(|| Violation::new("exit", format!("the instance has no exit `{name}`")))
+                };
+                let exits = names.into_iter().map(|name| name.flatten().map(find).transpose());
+                Ok(Selection(exits.collect::<Result<_, _>>()?).into())
+            }
+        }
+    }
+
+    /// The solution file's content. It is `null` for a solution of the other problem.
+    pub fn to_json(&self, instance: &Instance) -> serde_json::Value {
+        type Map = serde_json::Map<String, serde_json::Value>;
+        match (self, instance) {
+            (Self::Schedule(schedule), Instance::Sequencing(instance)) => {
+                let pairs = instance.vehicles().iter().zip(&schedule.0);
+                json!({"entry": pairs.map(|(vehicle, time)| (vehicle.id.clone(), json!(time))).collect::<Map>()})
+            }
+            (Self::Selection(selection), Instance::Cpcmkp(instance)) => {
+                let pairs = instance.vehicles().iter().zip(&selection.0).filter_map(|(vehicle, exit)| {
+                    Some((vehicle.id.clone(), json!(instance.exits().get((*exit)?)?.id)))
+                });
+                json!({"assignment": pairs.collect::<Map>()})
+            }
+            _ => serde_json::Value::Null,
+        }
+    }
+}
+
+/// A JSON object that keeps repeated keys, so that they can be refused.
+struct Pairs<T>(Vec<(String, T)>);
+
+impl<T> Pairs<T> {
+    fn by_vehicle<'a>(self, ids: impl Iterator<Item = &'a str>) -> Result<Vec<Option<T>>, Violation> {
+        let index: FxHashMap<&str, usize> = ids.zip(0..).collect();
+        let mut values: Vec<Option<T>> = (0..index.len()).map(|_| None).collect();
+        for (id, value) in self.0 {
+            let Some(&vehicle) = index.get(id.as_str()) else {
+                return Err(Violation::new("vehicles", format!("the instance has no vehicle `{id}`")));
+            };
+            if values[vehicle].replace(value).is_some() {
+                return Err(Violation::new("vehicles", format!("{id} is listed twice")));
+            }
+        }
+        Ok(values)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Pairs<T> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor<T>(PhantomData<T>);
+        impl<'de, T: Deserialize<'de>> de::Visitor<'de> for Visitor<T> {
+            type Value = Pairs<T>;
+            fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+                f.write_str("an object with vehicle ids as keys")
+            }
+            fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Pairs<T>, A::Error> {
+                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Pairs)
+            }
+        }
+        deserializer.deserialize_map(Visitor(PhantomData))
+    }
+}

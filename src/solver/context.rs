@@ -1,0 +1,83 @@
+//! What a solver may spend, and how it reports progress.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::Solution;
+
+/// The resources and seed of one run.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Wall-clock time.
+    pub time: Duration,
+    /// Memory, in bytes.
+    pub memory: u64,
+    /// The seed of a randomised solver.
+    pub seed: u64,
+}
+
+impl Limits {
+    pub(crate) const LONGEST: Duration = Duration::from_secs(100_000_000);
+
+    /// This much time, 4 GiB and seed 0.
+    pub fn within(time: Duration) -> Self {
+        Self { time, memory: 4 << 30, seed: 0 }
+    }
+}
+
+/// Hears each offered solution, with the time since the start.
+pub(crate) type Listener<'a> = &'a (dyn Fn(Duration, Solution) + Sync);
+
+/// A running solver's view of its limits.
+pub struct Context<'a> {
+    limits: Limits,
+    started: Instant,
+    deadline: Instant,
+    listener: Listener<'a>,
+    model_nanos: AtomicU64,
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn start(limits: Limits, listener: Listener<'a>) -> Self {
+        let started = Instant::now();
+        let deadline = started + limits.time.min(Limits::LONGEST);
+        Self { limits, started, deadline, listener, model_nanos: AtomicU64::new(0) }
+    }
+
+    /// The limits and the seed that the run started with.
+    pub fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The time since the run started.
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
+    /// The time until the limit.
+    pub fn time_left(&self) -> Duration {
+        self.deadline.saturating_duration_since(Instant::now())
+    }
+
+    /// Whether the time limit has passed.
+    pub fn is_out_of_time(&self) -> bool {
+        Instant::now() >= self.deadline
+    }
+
+    /// Reports an improved solution. It enters the trace, and counts even if the solver is killed later.
+    pub fn offer(&self, solution: impl Into<Solution>) {
+        (self.listener)(self.elapsed(), solution.into());
+    }
+
+    /// Records time that went into building a model rather than solving it.
+    pub fn add_model_time(&self, time: Duration) {
+        self.model_nanos.fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
+    }
+
+    pub(crate) fn model_time(&self) -> Option<Duration> {
+        Some(Duration::from_nanos(self.model_nanos.load(Ordering::Relaxed))).filter(|time| !time.is_zero())
+    }
+}

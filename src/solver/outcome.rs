@@ -1,0 +1,90 @@
+//! The verified result of a run.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::answer::Limit;
+use crate::problem::{Solution, Value};
+
+/// How a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Status {
+    /// A valid solution that the solver proved optimal.
+    Optimal,
+    /// A valid solution.
+    Feasible,
+    /// The solver proved that there is no solution.
+    Infeasible,
+    /// No solution, and no proof that there is none.
+    NoSolution,
+    /// The solver's answer was false.
+    Invalid,
+    /// The solver failed.
+    Crashed,
+    /// The solver does not take this instance.
+    Unsupported,
+}
+
+impl Status {
+    /// Whether the solver claims a proof.
+    pub fn is_proved(self) -> bool {
+        matches!(self, Self::Optimal | Self::Infeasible)
+    }
+
+    /// Whether the solver misbehaved.
+    pub fn is_fault(self) -> bool {
+        matches!(self, Self::Invalid | Self::Crashed)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::NoSolution => "no-solution",
+            Self::Invalid => "invalid",
+            Self::Crashed => "crashed",
+            Self::Unsupported => "unsupported",
+        })
+    }
+}
+
+/// A point of the incumbent trace.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Improvement {
+    /// When the solution was found.
+    pub seconds: f64,
+    /// Its checked value.
+    pub objective: Value,
+}
+
+/// The result of a run. Its solution has passed the checker, which also computed the objective.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How the run ended.
+    pub status: Status,
+    /// The value of the best valid solution.
+    pub objective: Option<Value>,
+    /// The solver's bound on the optimum.
+    pub bound: Option<Value>,
+    /// Wall time from the parsed instance to the answer.
+    pub seconds: f64,
+    /// The part of `seconds` that went into building a model.
+    pub model_seconds: Option<f64>,
+    /// The limit that stopped the run.
+    pub limit: Option<Limit>,
+    /// What went wrong, if anything did.
+    pub cause: Option<String>,
+    /// Each improvement, in order.
+    pub trace: Vec<Improvement>,
+    /// The best valid solution. It is not serialised, because its JSON form needs the instance.
+    #[serde(skip)]
+    pub solution: Option<Solution>,
+}

@@ -1,0 +1,210 @@
+//! Solvers by name.
+
+use std::sync::Arc;
+
+use super::spec::Spec;
+use super::{Answer, Context, SolveError, Solver, earliest_schedule};
+use crate::input::{self, InputError};
+use crate::problem::{Instance, Problem, Sequencing, check};
+use crate::settings::{Kind, Setting, Settings};
+
+type Factory = dyn Fn(&Settings, &Registry) -> Result<Arc<dyn Solver>, InputError> + Send + Sync;
+
+/// Where a solver's code lives, which decides how a change to it is noticed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Origin {
+    BuiltIn,
+    /// Compiled into the running program.
+    Plugin,
+    /// The external solver of this name.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    External(String),
+}
+
+/// A solver's name, description and constructor.
+#[derive(Clone)]
+pub struct Entry {
+    pub(crate) name: String,
+    pub(crate) summary: String,
+    pub(crate) problems: Vec<Problem>,
+    pub(crate) options: Vec<Setting>,
+    pub(crate) proves: bool,
+    pub(crate) randomised: bool,
+    pub(crate) origin: Origin,
+    factory: Arc<Factory>,
+}
+
+impl Entry {
+    /// A solver without options.
+    pub fn new(name: &str, solver: impl Solver + 'static) -> Self {
+        let solver: Arc<dyn Solver> = Arc::new(solver);
+        Self::from_factory(name, &[], move |_, _| Ok(solver.clone()))
+    }
+
+    /// A solver that is built from the values of its options.
+    pub fn with_options<S: Solver + 'static>(
+        name: &str,
+        options: &[Setting],
+        build: impl Fn(&Settings) -> S + Send + Sync + 'static,
+    ) -> Self {
+        Self::from_factory(name, options, move |settings, _| Ok(Arc::new(build(settings))))
+    }
+
+    /// A sequencing heuristic that gives only the passing order, as vehicle indices.
+    ///
+    /// The order becomes its [`earliest_schedule`]. If that misses a deadline, the run has no solution.
+    pub fn from_order(name: &str, order: impl Fn(&Sequencing, &Context) -> Vec<usize> + Send + Sync + 'static) -> Self {
+        let solver = move |instance: &Instance, context: &Context| {
+            let sequencing = instance.sequencing()?;
+            let schedule = earliest_schedule(sequencing, &order(sequencing, context))?.into();
+            Ok(Answer::from(check(instance, &schedule).is_ok().then_some(schedule)))
+        };
+        Self::new(name, solver).only(Problem::Sequencing)
+    }
+
+    pub(crate) fn from_factory(
+        name: &str,
+        options: &[Setting],
+        factory: impl Fn(&Settings, &Registry) -> Result<Arc<dyn Solver>, InputError> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            name: name.into(),
+            summary: String::new(),
+            problems: vec![Problem::Sequencing, Problem::Cpcmkp],
+            options: options.into(),
+            proves: false,
+            randomised: false,
+            origin: Origin::Plugin,
+            factory: Arc::new(factory),
+        }
+    }
+
+    /// Describes it in `giveway solvers`.
+    pub fn summary(self, summary: &str) -> Self {
+        Self { summary: summary.into(), ..self }
+    }
+
+    /// Restricts it to one problem.
+    pub fn only(self, problem: Problem) -> Self {
+        Self { problems: vec![problem], ..self }
+    }
+
+    /// Says that it can prove optimality.
+    pub fn proves_optimality(self) -> Self {
+        Self { proves: true, ..self }
+    }
+
+    /// Says that it depends on the seed, so that a study's `repeats` apply to it.
+    pub fn randomised(self) -> Self {
+        Self { randomised: true, ..self }
+    }
+
+    /// The name by which specifications call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+}
+
+/// The solvers that a specification can name. The default holds the built-in ones.
+#[derive(Clone)]
+pub struct Registry {
+    entries: Vec<Entry>,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        let entries = super::builtin::entries().into_iter();
+        Self { entries: entries.map(|entry| Entry { origin: Origin::BuiltIn, ..entry }).collect() }
+    }
+}
+
+impl Registry {
+    /// Adds a solver, unless its name is taken or could not be told from a specification.
+    pub fn add(&mut self, entry: Entry) -> Result<(), InputError> {
+        let name = &entry.name;
+        if name.is_empty() || name.trim() != name || name.contains(|c: char| c == ':' || c.is_control()) {
+            let rule = "is not empty, and has no colon, control character or space at either end";
+            return Err(InputError::new(format!("{name:?} cannot name a solver: a name {rule}")));
+        }
+        if self.find(name).is_some() {
+            return Err(InputError::new(format!("there is already a solver named `{name}`")));
+        }
+        self.entries.push(entry);
+        Ok(())
+    }
+
+    /// The registered solvers.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// Builds the solver that a specification such as `rolling:window=20,inner=cbc` describes.
+    pub fn configure(&self, spec: &str) -> Result<Configured, InputError> {
+        self.build(spec).map_err(|error| InputError::at(format!("solver `{spec}`"), error))
+    }
+
+    pub(crate) fn find(&self, name: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| input::keyword(&entry.name) == input::keyword(name))
+    }
+
+    fn build(&self, text: &str) -> Result<Configured, InputError> {
+        let spec = Spec::parse(text)?;
+        let entry = self.find(spec.name).ok_or_else(|| {
+            InputError::new(match input::keyword(spec.name).as_str() {
+                backend @ ("highs" | "cbc") => format!("this build lacks the cargo feature `{backend}`"),
+                _ => input::unknown("solver", spec.name, self.entries.iter().map(Entry::name)),
+            })
+        })?;
+        let settings = Settings::resolve(&entry.options, spec.options)?;
+        let (mut origins, mut randomised, mut options) = (vec![entry.origin.clone()], entry.randomised, Vec::new());
+        for (name, value) in settings.iter() {
+            if entry.options.iter().any(|option| option.name == name && option.kind == Kind::Solver) {
+                let inner = self.build(value).map_err(|error| InputError::at(name, error))?;
+                options.push(format!("{name}=({})", inner.spec));
+                origins.extend(inner.origins);
+                randomised |= inner.randomised;
+            } else {
+                options.push(format!("{name}={}", value.replace(',', ";")));
+            }
+        }
+        Ok(Configured {
+            spec: if options.is_empty() { entry.name.clone() } else { format!("{}:{}", entry.name, options.join(",")) },
+            solver: (entry.factory)(&settings, self)?,
+            problems: entry.problems.clone(),
+            origins,
+            randomised,
+        })
+    }
+}
+
+/// A solver with its options set.
+#[derive(Clone)]
+pub struct Configured {
+    spec: String,
+    solver: Arc<dyn Solver>,
+    pub(crate) problems: Vec<Problem>,
+    /// Its own origin, and those of the solvers inside it.
+    pub(crate) origins: Vec<Origin>,
+    pub(crate) randomised: bool,
+}
+
+impl Configured {
+    /// Its specification with every option spelt out: equal for equal solvers.
+    pub fn spec(&self) -> &str {
+        &self.spec
+    }
+
+    /// Whether it takes instances of this problem.
+    pub fn takes(&self, problem: Problem) -> bool {
+        self.problems.contains(&problem)
+    }
+}
+
+impl Solver for Configured {
+    fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
+        if !self.takes(instance.problem()) {
+            return Err(instance.declined());
+        }
+        self.solver.solve(instance, context)
+    }
+}

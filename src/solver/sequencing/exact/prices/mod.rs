@@ -1,0 +1,84 @@
+//! A Lagrangian bound on total delay: lanes pay for the time that they occupy the junction.
+//!
+//! Given a price for each movement and time slot, every lane finds its cheapest schedule alone. Their
+//! costs, less the most that compatible movements could pay together, bound the delay from below for any
+//! prices. Good prices come from subgradient ascent, first on a coarse grid and then on finer ones.
+
+mod ascent;
+mod grid;
+mod plans;
+mod table;
+
+pub use table::Table;
+
+use self::ascent::Ascent;
+use self::grid::{Grid, Shape};
+use super::block::Block;
+use super::search::Pass;
+use crate::problem::{Objective, Time};
+use crate::solver::graph::Graph;
+
+/// Slots in the shortest separation, on each grid.
+const RESOLUTIONS: [i64; 4] = [1, 2, 5, 20];
+const MOST_PHASES: usize = 2000;
+
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+pub struct Prices {
+    /// The maximal sets of movements that can occupy the junction together.
+    phases: Vec<Vec<usize>>,
+    shape: Shape,
+    /// Cleared once a wider grid has been refused for its size.
+    can_grow: bool,
+    ascent: Ascent,
+}
+
+impl Prices {
+    /// Improves a block's prices with the effort that the pass allows, and tabulates the bound.
+    pub fn prepare(prices: &mut Option<Self>, block: &Block, entries: &[Time], incumbent: i64, pass: &Pass) -> Option<Table> {
+        if !pass.is_priced || block.objective != Objective::TotalDelay || incumbent >= 1 << 40 {
+            return None;
+        }
+        if prices.is_none() {
+            *prices = Self::new(block, entries, pass);
+        }
+        let prices = prices.as_mut()?;
+        let t0 = pass.context.elapsed();
+        let mut effort = (pass.width * block.jobs.len()).saturating_mul(knob("EFF", 2000.0) as usize);
+        while effort > 0 && !pass.context.is_out_of_time() && prices.ascent.value() < incumbent {
+            let Shape { resolution, reach } = prices.shape;
+            if prices.can_grow && prices.ascent.is_cramped() {
+                prices.can_grow = prices.reshape(Shape { resolution, reach: reach * 2 }, block, entries, pass);
+            } else if prices.ascent.has_converged() {
+                let finer = RESOLUTIONS.into_iter().find(|&finer| finer > resolution && prices.ascent.grid().step > 1);
+                if !finer.is_some_and(|resolution| prices.reshape(Shape { resolution, reach }, block, entries, pass)) {
+                    break;
+                }
+            }
+            effort = effort.saturating_sub(prices.ascent.step(block, &prices.phases, incumbent));
+        }
+        let t1 = pass.context.elapsed();
+        let table = prices.ascent.table(block, &prices.phases);
+        if knob("DBG", 0.0) > 0.0 { eprintln!("  n={} w={} res {} reach {} lb {} ub {} t={:.3} ascent {:.3} table {:.3}", block.jobs.len(), pass.width, prices.shape.resolution, prices.shape.reach, prices.ascent.value(), incumbent, t0.as_secs_f64(), (t1-t0).as_secs_f64(), (pass.context.elapsed()-t1).as_secs_f64()); }
+        Some(table)
+    }
+
+    fn new(block: &Block, entries: &[Time], pass: &Pass) -> Option<Self> {
+        let shape = Shape { resolution: knob("R0", RESOLUTIONS[0] as f64) as i64, reach: 1 };
+        let grid = Grid::new(block, entries, shape, pass)?;
+        let graph = Graph::from_fn(block.movements(), |a, b| block.separation(a, b) > 0);
+        let priced = graph.vertex_set((0..block.movements()).filter(|&movement| grid.occupancy[movement] > 0));
+        let mut sets = graph.independent_sets(priced, || pass.context.is_out_of_time());
+        let phases = sets.by_ref().take(MOST_PHASES).map(|set| set.ones().collect()).collect();
+        sets.is_complete().then(|| Self { phases, shape, can_grow: true, ascent: Ascent::new(block, grid) })
+    }
+
+    /// Carries the prices over to another grid, unless that is too large.
+    fn reshape(&mut self, shape: Shape, block: &Block, entries: &[Time], pass: &Pass) -> bool {
+        let Some(grid) = Grid::new(block, entries, shape, pass) else { return false };
+        (self.shape, self.ascent) = (shape, self.ascent.resampled(block, grid));
+        true
+    }
+}
