@@ -12,6 +12,8 @@ pub const NO_JOB: u32 = u32::MAX;
 pub struct Job {
     pub vehicle: usize,
     pub movement: usize,
+    /// How many of the block's jobs come after it by earliest entry.
+    pub later_jobs: u32,
     pub earliest: i64,
     pub latest: i64,
     pub weight: i64,
@@ -44,14 +46,14 @@ pub struct Block {
 impl Block {
     /// `vehicles` are sorted by earliest entry.
     pub fn new(instance: &Sequencing, vehicles: &[usize], earliest: &[Time], latest: &[Time]) -> Self {
-        let mut vehicles = vehicles.to_vec();
-        vehicles.sort_by_key(|&vehicle| instance.lane_of(vehicle));
+        let mut vehicles: Vec<(usize, u32)> = vehicles.iter().copied().zip((0..vehicles.len() as u32).rev()).collect();
+        vehicles.sort_by_key(|&(vehicle, _)| instance.lane_of(vehicle));
         let mut jobs: Vec<Job> = Vec::with_capacity(vehicles.len());
         let (mut lanes, mut lane_of, mut firsts) = (Vec::new(), Vec::new(), Vec::new());
         let (mut originals, mut lasts): (Vec<usize>, Vec<usize>) = (Vec::new(), Vec::new());
-        for queue in vehicles.chunk_by(|&a, &b| instance.lane_of(a) == instance.lane_of(b)) {
+        for queue in vehicles.chunk_by(|a, b| instance.lane_of(a.0) == instance.lane_of(b.0)) {
             let (first_job, first_movement, mut offset) = (jobs.len(), originals.len(), 0);
-            for (position, &index) in queue.iter().enumerate() {
+            for (position, &(index, later_jobs)) in queue.iter().enumerate() {
                 let vehicle = &instance.vehicles()[index];
                 let known = (first_movement..originals.len()).find(|&local| originals[local] == vehicle.movement);
                 if let Some(local) = known {
@@ -64,11 +66,12 @@ impl Block {
                     lasts.push(jobs.len());
                 }
                 if position > 0 {
-                    offset += windows::headway(instance, queue[position - 1], index).millis();
+                    offset += windows::headway(instance, queue[position - 1].0, index).millis();
                 }
                 jobs.push(Job {
                     vehicle: index,
                     movement: known.unwrap_or(originals.len() - 1),
+                    later_jobs,
                     earliest: earliest[index].millis(),
                     latest: latest[index].millis(),
                     weight: vehicle.weight.into(),

@@ -1,11 +1,14 @@
 //! Lower bounds on what a label's completions cost.
 
 use std::array;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use super::block::{Block, NO_JOB};
 use super::label::{FAR, Head, Label, State};
 use super::parts::INFINITE;
-use super::prices::Table;
+use super::prices::{Table, Waiting};
 use crate::problem::Objective;
 use crate::solver::graph::Graph;
 
@@ -17,18 +20,47 @@ pub struct Bounds<'a, const N: usize> {
 }
 
 enum Kind<'a, const N: usize> {
-    Delay { queues: Queues, prices: Option<(&'a Table, Vec<[i32; N]>)> },
+    /// `friends` hides, for each movement, the movements that are no foes of it behind [`FAR`].
+    Delay { queues: Queues, views: Vec<View<'a>>, friends: Vec<[i32; N]> },
     Makespan(Workloads),
 }
 
+/// A priced bound on some of a block's jobs, and a bound on all the jobs that come after those.
+#[derive(Clone, Copy)]
+pub struct Horizon<'a> {
+    pub table: &'a Table,
+    pub later_jobs: u32,
+    pub later_delay: i64,
+}
+
+/// A horizon as one block sees it.
+struct View<'a> {
+    horizon: Horizon<'a>,
+    /// For each lane: the jobs that the table covers, and the table's index of the first.
+    covered: Vec<(Range<usize>, usize)>,
+}
+
+impl<'a> View<'a> {
+    fn new(block: &Block, horizon: Horizon<'a>) -> Self {
+        let index: FxHashMap<usize, usize> = horizon.table.vehicles().zip(0..).collect();
+        let covered = block.lanes.iter().map(|lane| {
+            let mut jobs = lane.jobs.clone().filter_map(|job| Some((job, *index.get(&block.jobs[job].vehicle)?)));
+            jobs.next().map_or((0..0, 0), |(first, own)| (first..first + 1 + jobs.count(), own))
+        });
+        Self { horizon, covered: covered.collect() }
+    }
+}
+
 impl<'a, const N: usize> Bounds<'a, N> {
-    pub fn new(block: &'a Block, table: Option<&'a Table>) -> Self {
+    /// The horizons are ordered by how far they see. The last may be one that sees the whole block.
+    pub fn new(block: &'a Block, horizons: &[Horizon<'a>]) -> Self {
         let hide_friends = |a| array::from_fn(|b| if b < block.movements() && block.are_foes(a, b) { 0 } else { FAR });
         let kind = match block.objective {
             Objective::Makespan => Kind::Makespan(Workloads::new(block)),
             Objective::TotalDelay => Kind::Delay {
                 queues: Queues::new(block),
-                prices: table.map(|table| (table, (0..block.movements()).map(hide_friends).collect())),
+                views: horizons.iter().map(|&horizon| View::new(block, horizon)).collect(),
+                friends: (0..if horizons.is_empty() { 0 } else { block.movements() }).map(hide_friends).collect(),
             },
         };
         Self { block, kind }
@@ -41,19 +73,28 @@ impl<'a, const N: usize> Bounds<'a, N> {
         if self.block.has_deadlines && heads.iter().any(|head| entry(head) > self.block.jobs[head.job].latest) {
             return INFINITE;
         }
-        match &self.kind {
-            Kind::Makespan(workloads) => workloads.makespan(self.block, label, state, heads),
-            Kind::Delay { queues, prices } => {
-                let priced = prices.as_ref().map_or(0, |(table, friends)| {
-                    let first_foe = |movement: usize| (0..N).fold(FAR, |first, m| first.min(label.ready[m].max(friends[movement][m])));
-                    table.delay(state.origin, heads, &label.ready, first_foe)
-                });
-                if label.cost + priced >= cutoff {
-                    return label.cost + priced;
-                }
-                label.cost + priced.max(heads.iter().map(|head| queues.delay(self.block, head, entry(head))).sum())
+        let (queues, views, friends) = match &self.kind {
+            Kind::Makespan(workloads) => return workloads.makespan(self.block, label, state, heads),
+            Kind::Delay { queues, views, friends } => (queues, views, friends),
+        };
+        // A horizon holds until one of its later jobs has passed. Only the nearest and the furthest tell much.
+        let open = &views[views.partition_point(|view| view.horizon.later_jobs > state.untouched)..];
+        let mut delay = 0;
+        for view in open.iter().take(2).chain(open.iter().skip(2).next_back()) {
+            let lanes = heads.iter().filter_map(|head| {
+                let (jobs, own_first) = &view.covered[head.lane];
+                let job = Some(head.job.max(jobs.start)).filter(|&job| job < jobs.end)?;
+                let movement = self.block.jobs[job].movement;
+                let opposed = (0..N).fold(FAR, |first, m| first.min(label.ready[m].max(friends[movement][m])));
+                let (ready, opposed) = (state.origin + i64::from(label.ready[movement]), state.origin + i64::from(opposed));
+                Some(Waiting { job: own_first + job - jobs.start, ready, opposed })
+            });
+            delay = delay.max(view.horizon.table.delay(lanes).max(0) + view.horizon.later_delay);
+            if label.cost + delay >= cutoff {
+                return label.cost + delay;
             }
         }
+        label.cost + delay.max(heads.iter().map(|head| queues.delay(self.block, head, entry(head))).sum())
     }
 }
 

@@ -22,6 +22,8 @@ pub struct State<const N: usize> {
     /// The earliest entry among the jobs left.
     pub origin: i64,
     pub weight_left: i64,
+    /// How many of the last jobs by earliest entry are all still to pass.
+    pub untouched: u32,
     /// Its labels in the layer.
     pub first_label: u32,
     pub label_count: u32,
@@ -57,6 +59,8 @@ pub struct Rules<'a, const N: usize> {
     gaps: Vec<[i32; N]>,
     /// `gaps`, but far below zero within the lane: a head can hold up only other lanes.
     holds: Vec<[i32; N]>,
+    /// For each movement: its separation after each other, and [`FAR`] for those that are no foes.
+    gaps_from_foes: Vec<([i32; N], [i32; N])>,
     /// What a job of each movement adds to a state's key.
     strides: Vec<u64>,
     pub keys_are_exact: bool,
@@ -71,6 +75,10 @@ impl<'a, const N: usize> Rules<'a, N> {
             gaps[block.lanes[block.lane_of[a]].movements.clone()].fill(-FAR);
             gaps
         };
+        let from_foes = |b: usize| {
+            let gaps: [i32; N] = array::from_fn(|a| if a < count && block.are_foes(a, b) { block.separation(a, b) } else { 0 });
+            (gaps, gaps.map(|gap| if gap > 0 { 0 } else { FAR }))
+        };
         let (mut strides, mut stride, mut keys_are_exact) = (Vec::with_capacity(count), 1u64, true);
         for lane in &block.lanes {
             strides.extend(lane.movements.clone().map(|_| stride));
@@ -78,13 +86,13 @@ impl<'a, const N: usize> Rules<'a, N> {
             let (next, wrapped) = stride.overflowing_mul((lane.jobs.len() as u64 + 1) | 1);
             (stride, keys_are_exact) = (next, keys_are_exact && !wrapped);
         }
-        Self { block, gaps: (0..count).map(row).collect(), holds: (0..count).map(hold).collect(), strides, keys_are_exact }
+        Self { block, gaps: (0..count).map(row).collect(), holds: (0..count).map(hold).collect(), gaps_from_foes: (0..count).map(from_foes).collect(), strides, keys_are_exact }
     }
 
     pub fn root(&self) -> State<N> {
         let next = array::from_fn(|movement| self.block.firsts.get(movement).copied().unwrap_or(NO_JOB));
         let weight_left = self.block.jobs.iter().map(|job| job.weight).sum();
-        State { next, key: 0, origin: self.origin(&next), weight_left, first_label: 0, label_count: 1 }
+        State { next, key: 0, origin: self.origin(&next), weight_left, untouched: self.block.jobs.len() as u32, first_label: 0, label_count: 1 }
     }
 
     pub fn key_after(&self, state: &State<N>, movement: usize) -> u64 {
@@ -98,12 +106,13 @@ impl<'a, const N: usize> Rules<'a, N> {
     }
 
     pub fn state_after(&self, state: &State<N>, movement: usize) -> State<N> {
-        let next = self.next_after(state, movement);
+        let (next, job) = (self.next_after(state, movement), &self.block.jobs[state.next[movement] as usize]);
         State {
             next,
             key: self.key_after(state, movement),
             origin: self.origin(&next),
-            weight_left: state.weight_left - self.block.jobs[state.next[movement] as usize].weight,
+            weight_left: state.weight_left - job.weight,
+            untouched: state.untouched.min(job.later_jobs),
             first_label: 0,
             label_count: 0,
         }
@@ -144,6 +153,19 @@ impl<'a, const N: usize> Rules<'a, N> {
             },
             job: from.next[movement],
             ..*label
+        }
+    }
+
+    /// A head that could have gone before the job that just entered, and was not held up by it, is waiting for a
+    /// foe: otherwise it would lose nothing by going first.
+    #[inline]
+    pub fn defer_passed_over(&self, label: &mut Label<N>, before: &Label<N>, entered: usize, heads: &[Head]) {
+        for &Head { movement, .. } in heads {
+            if self.gaps[entered][movement] == 0 && (before.ready[movement], movement) < (before.ready[entered], entered) {
+                let (gaps, friends) = &self.gaps_from_foes[movement];
+                let after_foe = (0..N).fold(FAR, |first, m| first.min((label.ready[m] + gaps[m]).max(friends[m])));
+                label.ready[movement] = label.ready[movement].max(after_foe);
+            }
         }
     }
 

@@ -10,6 +10,7 @@ mod layer;
 mod parts;
 mod prices;
 mod search;
+mod suffixes;
 mod trail;
 
 use std::time::Duration;
@@ -68,7 +69,7 @@ impl Widening {
             Goal::Proof => vec![4, 32, 256],
             Goal::BestInTime => vec![4, 32],
             Goal::Width(most) if most <= 4 => vec![most],
-            Goal::Width(most) => vec![4, most.min(32)],
+            Goal::Width(most) => vec![4, if most < FIRST_PRICED_WIDTH { most } else { 32 }],
         }
     }
 

@@ -6,9 +6,10 @@
 
 use std::ops::Range;
 
-use super::block::Block;
+use super::bound::Horizon;
 use super::prices::Prices;
-use super::search::{self, Pass};
+use super::search::{self, Found, Pass};
+use super::suffixes::{Stretch, Suffixes};
 use crate::problem::{Objective, Schedule, Sequencing, Time};
 use crate::solver::graph;
 use crate::solver::sequencing::{Timeline, cost, windows};
@@ -24,6 +25,7 @@ struct Part {
     cost: i64,
     bound: i64,
     prices: Option<Prices>,
+    suffixes: Suffixes,
 }
 
 pub struct Parts<'a> {
@@ -85,9 +87,7 @@ impl<'a> Parts<'a> {
                 self.parts.push(part);
                 continue;
             }
-            let block = Block::new(self.instance, &self.order[part.span.clone()], &self.earliest, &self.latest);
-            let table = Prices::prepare(&mut part.prices, &block, &self.entries, part.cost, pass);
-            let found = search::run(&block, table.as_ref(), part.cost, pass);
+            let found = self.search(&mut part, pass);
             part.bound = part.bound.max(found.bound);
             can_widen |= !found.is_at_capacity;
             match found.order {
@@ -103,6 +103,19 @@ impl<'a> Parts<'a> {
         let total = bounds.fold(self.floor, |total, bound| self.combine(total, bound));
         self.bound = self.bound.max(total);
         can_widen
+    }
+
+    fn search(&self, part: &mut Part, pass: &Pass) -> Found {
+        let Self { instance, earliest, latest, entries, .. } = self;
+        let stretch = Stretch { instance, vehicles: &self.order[part.span.clone()], earliest, latest, entries };
+        let block = stretch.block(0..part.span.len());
+        let Some(table) = Prices::prepare(&mut part.prices, &block, entries, part.cost, pass) else {
+            return search::run(&block, &[], part.cost, pass);
+        };
+        let whole = Horizon { table: &table, later_jobs: 0, later_delay: 0 };
+        let gap = part.cost - part.prices.as_ref().map_or(0, Prices::value);
+        part.suffixes.improve(&stretch, whole, gap, pass);
+        search::run(&block, &part.suffixes.horizons(whole), part.cost, pass)
     }
 
     pub fn bound(&self) -> i64 {
@@ -144,7 +157,7 @@ impl<'a> Parts<'a> {
 
     fn part(&self, span: Range<usize>, group_end: usize) -> Part {
         let cost = self.cost_of(self.order[span.clone()].iter().map(|&vehicle| (vehicle, self.entries[vehicle])));
-        Part { span, group_end, cost, bound: 0, prices: None }
+        Part { span, group_end, cost, bound: 0, prices: None, suffixes: Suffixes::default() }
     }
 
     /// Whether the vehicles on the timeline hold up none of the group's vehicles from `position` on.

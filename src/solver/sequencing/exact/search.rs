@@ -4,17 +4,17 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 
 use super::block::Block;
-use super::bound::Bounds;
+use super::bound::{Bounds, Horizon};
 use super::label::{Head, LONGEST_WAIT, Label, Rules, State};
 use super::layer::Layer;
 use super::parts::INFINITE;
-use super::prices::Table;
 use super::trail::{self, Trail};
 use crate::solver::Context;
 
 /// Edges, or states, between two looks at the clock, and in one thread's share.
 const CHUNK: usize = 2048;
 
+#[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub width: usize,
     /// Whether to spend effort on the Lagrangian bound first.
@@ -26,20 +26,22 @@ pub struct Pass<'a> {
 pub struct Found {
     /// A passing order of the block's vehicles that beats the incumbent.
     pub order: Option<Vec<usize>>,
+    /// What that order costs at most, or else the incumbent's cost.
+    pub cost: i64,
     /// No schedule of the block is cheaper.
     pub bound: i64,
     /// Whether a wider pass would do no more: memory is full, or the width was never reached.
     pub is_at_capacity: bool,
 }
 
-pub fn run(block: &Block, prices: Option<&Table>, incumbent: i64, pass: &Pass) -> Found {
+pub fn run(block: &Block, horizons: &[Horizon], incumbent: i64, pass: &Pass) -> Found {
     match block.movements() {
-        0..=4 => Search::<4>::new(block, prices, pass).run(incumbent),
-        5..=8 => Search::<8>::new(block, prices, pass).run(incumbent),
-        9..=16 => Search::<16>::new(block, prices, pass).run(incumbent),
-        17..=32 => Search::<32>::new(block, prices, pass).run(incumbent),
-        33..=128 => Search::<128>::new(block, prices, pass).run(incumbent),
-        _ => Search::<{ crate::problem::limits::SEQUENCING_MOVEMENTS }>::new(block, prices, pass).run(incumbent),
+        0..=4 => Search::<4>::new(block, horizons, pass).run(incumbent),
+        5..=8 => Search::<8>::new(block, horizons, pass).run(incumbent),
+        9..=16 => Search::<16>::new(block, horizons, pass).run(incumbent),
+        17..=32 => Search::<32>::new(block, horizons, pass).run(incumbent),
+        33..=128 => Search::<128>::new(block, horizons, pass).run(incumbent),
+        _ => Search::<{ crate::problem::limits::SEQUENCING_MOVEMENTS }>::new(block, horizons, pass).run(incumbent),
     }
 }
 
@@ -71,12 +73,12 @@ struct Search<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Search<'a, N> {
-    fn new(block: &'a Block, prices: Option<&'a Table>, pass: &'a Pass) -> Self {
+    fn new(block: &'a Block, horizons: &[Horizon<'a>], pass: &'a Pass) -> Self {
         // Two layers of up to twice the width, and the edges with their sorting buffer.
         let bytes_per_label = 4 * (size_of::<Label<N>>() + size_of::<State<N>>()) + 2 * block.lanes.len() * size_of::<Edge>();
         let most = (pass.context.limits().memory as usize / 2 / bytes_per_label).clamp(1, 1 << 27);
         let chunk = (CHUNK * 8 / N.max(8)).max(1);
-        Self { rules: Rules::new(block), bounds: Bounds::new(block, prices), pass, width: pass.width.min(most), chunk }
+        Self { rules: Rules::new(block), bounds: Bounds::new(block, horizons), pass, width: pass.width.min(most), chunk }
     }
 
     fn run(&self, incumbent: i64) -> Found {
@@ -122,8 +124,10 @@ impl<'a, const N: usize> Search<'a, N> {
 
         let best = layer.labels.iter().min_by_key(|label| label.bound);
         let vehicles = |label: &Label<N>| trail.jobs(label.node).into_iter().map(|job| block.jobs[job].vehicle).collect();
+        let complete = best.filter(|_| depth == block.jobs.len());
         Found {
-            order: best.filter(|_| depth == block.jobs.len()).map(vehicles),
+            order: complete.map(vehicles),
+            cost: complete.map_or(incumbent, |label| label.cost),
             bound: best.map_or(incumbent, |label| label.bound).min(given_up).max(start.bound.min(incumbent)),
             is_at_capacity: !was_narrow || self.width < self.pass.width || !has_room(&trail),
         }
@@ -204,7 +208,11 @@ impl<'a, const N: usize> Search<'a, N> {
             for edge in group {
                 let (parent, movement) = (&layer.states[edge.state as usize], edge.movement as usize);
                 let movers = layer.labels_of(parent).iter().filter(|label| label.moves[movement]);
-                candidates.extend(movers.map(|label| rules.extend(label, parent, movement, &state, &releases)));
+                candidates.extend(movers.map(|before| {
+                    let mut label = rules.extend(before, parent, movement, &state, &releases);
+                    rules.defer_passed_over(&mut label, before, movement, heads);
+                    label
+                }));
             }
             if has_shared_lanes {
                 candidates.iter_mut().for_each(|label| rules.queue_behind_heads(label, &state, heads));

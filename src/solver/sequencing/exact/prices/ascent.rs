@@ -6,10 +6,19 @@ use super::grid::Grid;
 use super::plans::Plans;
 use super::table::Table;
 use crate::solver::sequencing::exact::block::Block;
-use super::knob;
 
 /// Keeps the sum of a movement's prices over all slots far inside 64 bits.
 const HIGHEST_PRICE: f32 = (1u64 << 30) as f32;
+/// The weight of the newest step in running means.
+const BLEND: f32 = 0.05;
+/// A stride is the share of the gap to the incumbent that one step tries to close.
+const FIRST_STRIDE: f32 = 0.1;
+const LONGEST_STRIDE: f32 = 2.0;
+const LAST_STRIDE: f32 = 0.001;
+const GROWTH: f32 = 1.1;
+const SHRINKAGE: f32 = 0.66;
+/// Failed steps in a row before the stride shrinks.
+const PATIENCE: u32 = 20;
 
 pub struct Ascent {
     plans: Plans,
@@ -25,7 +34,6 @@ pub struct Ascent {
     failures: u32,
     /// The recent share of steps in which a job escaped its window.
     escapes: f32,
-    k: [f32; 6],
 }
 
 impl Ascent {
@@ -39,10 +47,9 @@ impl Ascent {
             rounded: vec![0; zeros.len()],
             excess: zeros.clone(),
             centre: zeros,
-            stride: knob("S0", 0.1) as f32,
+            stride: FIRST_STRIDE,
             failures: 0,
             escapes: 0.0,
-            k: [knob("AL", 0.05) as f32, knob("PAT", 20.0) as f32, knob("DN", 0.66) as f32, knob("UP", 1.1) as f32, knob("END", 0.001) as f32, knob("SM", 2.0) as f32],
         }
     }
 
@@ -72,7 +79,7 @@ impl Ascent {
     }
 
     pub fn has_converged(&self) -> bool {
-        self.stride < self.k[4]
+        self.stride < LAST_STRIDE
     }
 
     /// Tries one step, aiming at the cost of the incumbent. Returns the effort, in table cells.
@@ -86,7 +93,7 @@ impl Ascent {
         }
         let value = self.evaluate(block, phases);
 
-        let blend = if is_first { 1.0 } else { self.k[0] };
+        let blend = if is_first { 1.0 } else { BLEND };
         let mut agreement = 0.0;
         for (slope, excess) in self.direction.iter_mut().zip(&self.excess) {
             agreement += *slope * excess;
@@ -96,12 +103,12 @@ impl Ascent {
             std::mem::swap(&mut self.centre, &mut self.trial);
             (self.value, self.failures) = (value, 0);
             if agreement > 0.0 {
-                self.stride = (self.stride * self.k[3]).min(self.k[5]);
+                self.stride = (self.stride * GROWTH).min(LONGEST_STRIDE);
             }
         } else {
             self.failures += 1;
-            if self.failures % self.k[1] as u32 == 0 {
-                self.stride *= self.k[2];
+            if self.failures.is_multiple_of(PATIENCE) {
+                self.stride *= SHRINKAGE;
             }
         }
         self.grid().cells + self.grid().slots * phases.iter().map(Vec::len).sum::<usize>()
@@ -114,7 +121,7 @@ impl Ascent {
         let mut value = self.plans.solve(block, &self.rounded);
         self.excess.fill(0.0);
         let has_escaped = self.plans.trace(block, |movement, occupied| self.excess[movement * slots..][occupied].fill(1.0));
-        self.escapes += 0.05 * (f32::from(has_escaped) - self.escapes);
+        self.escapes += BLEND * (f32::from(has_escaped) - self.escapes);
         for slot in 0..slots {
             let revenue = |phase: &&Vec<usize>| phase.iter().map(|&movement| self.rounded[movement * slots + slot]).sum::<i64>();
             if let Some(phase) = phases.iter().max_by_key(revenue) {

@@ -9,7 +9,7 @@ mod grid;
 mod plans;
 mod table;
 
-pub use table::Table;
+pub use table::{Table, Waiting};
 
 use self::ascent::Ascent;
 use self::grid::{Grid, Shape};
@@ -21,10 +21,8 @@ use crate::solver::graph::Graph;
 /// Slots in the shortest separation, on each grid.
 const RESOLUTIONS: [i64; 4] = [1, 2, 5, 20];
 const MOST_PHASES: usize = 2000;
-
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Table cells that the ascent may fill for each label that the pass may keep.
+const EFFORT: usize = 2000;
 
 pub struct Prices {
     /// The maximal sets of movements that can occupy the junction together.
@@ -45,8 +43,7 @@ impl Prices {
             *prices = Self::new(block, entries, pass);
         }
         let prices = prices.as_mut()?;
-        let t0 = pass.context.elapsed();
-        let mut effort = (pass.width * block.jobs.len()).saturating_mul(knob("EFF", 2000.0) as usize);
+        let mut effort = (pass.width * block.jobs.len()).saturating_mul(EFFORT);
         while effort > 0 && !pass.context.is_out_of_time() && prices.ascent.value() < incumbent {
             let Shape { resolution, reach } = prices.shape;
             if prices.can_grow && prices.ascent.is_cramped() {
@@ -59,14 +56,16 @@ impl Prices {
             }
             effort = effort.saturating_sub(prices.ascent.step(block, &prices.phases, incumbent));
         }
-        let t1 = pass.context.elapsed();
-        let table = prices.ascent.table(block, &prices.phases);
-        if knob("DBG", 0.0) > 0.0 { eprintln!("  n={} w={} res {} reach {} lb {} ub {} t={:.3} ascent {:.3} table {:.3}", block.jobs.len(), pass.width, prices.shape.resolution, prices.shape.reach, prices.ascent.value(), incumbent, t0.as_secs_f64(), (t1-t0).as_secs_f64(), (pass.context.elapsed()-t1).as_secs_f64()); }
-        Some(table)
+        Some(prices.ascent.table(block, &prices.phases))
+    }
+
+    /// The bound on the whole block.
+    pub fn value(&self) -> i64 {
+        self.ascent.value().max(0)
     }
 
     fn new(block: &Block, entries: &[Time], pass: &Pass) -> Option<Self> {
-        let shape = Shape { resolution: knob("R0", RESOLUTIONS[0] as f64) as i64, reach: 1 };
+        let shape = Shape { resolution: RESOLUTIONS[0], reach: 1 };
         let grid = Grid::new(block, entries, shape, pass)?;
         let graph = Graph::from_fn(block.movements(), |a, b| block.separation(a, b) > 0);
         let priced = graph.vertex_set((0..block.movements()).filter(|&movement| grid.occupancy[movement] > 0));

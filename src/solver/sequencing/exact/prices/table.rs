@@ -1,8 +1,7 @@
 //! The priced bound of any label, from a few look-ups a lane.
 
 use super::plans::Plans;
-use crate::solver::sequencing::exact::block::Block;
-use crate::solver::sequencing::exact::label::Head;
+use crate::solver::sequencing::exact::block::{Block, Job};
 
 /// Refunds are tabulated for each subset of at most this many lanes. Other lanes count as always ready.
 const MOST_TRACKED: usize = 8;
@@ -13,10 +12,25 @@ pub struct Table {
     /// For each slot and set of tracked lanes: the most that these lanes could pay from that slot on.
     refunds: Vec<i64>,
     tracked: usize,
-    /// A tracked lane's place in a set.
-    bits: Vec<Option<usize>>,
-    /// Whether each job has the movement of the job ahead, whose prices its `following` cells count.
-    continues: Vec<bool>,
+    jobs: Vec<Priced>,
+}
+
+struct Priced {
+    vehicle: usize,
+    movement: usize,
+    /// Its lane's place in a set, if the lane is tracked.
+    bit: Option<usize>,
+    /// Whether it has the movement of the job ahead, whose prices its `following` cells count.
+    continues: bool,
+}
+
+/// The first job of a lane that a table covers and that has not passed.
+pub struct Waiting {
+    /// As [`Table::vehicles`] counts.
+    pub job: usize,
+    pub ready: i64,
+    /// When the first of its movement's foes is ready.
+    pub opposed: i64,
 }
 
 impl Table {
@@ -55,32 +69,43 @@ impl Table {
             row.iter_mut().zip(later).for_each(|(refund, later)| *refund += *later);
         }
 
-        let continues = block.lanes.iter().flat_map(|lane| {
-            lane.jobs.clone().map(|job| job == lane.jobs.start || block.jobs[job - 1].movement == block.jobs[job].movement)
+        let jobs = block.lanes.iter().zip(bits).flat_map(|(lane, bit)| {
+            lane.jobs.clone().map(move |index| {
+                let Job { vehicle, movement, .. } = block.jobs[index];
+                Priced { vehicle, movement, bit, continues: index == lane.jobs.start || block.jobs[index - 1].movement == movement }
+            })
         });
-        Self { plans, refunds, tracked, bits, continues: continues.collect() }
+        Self { plans, refunds, tracked, jobs: jobs.collect() }
     }
 
-    /// A bound on the delay still to come. `first_foe` says when a movement's first foe is ready.
+    pub fn bytes(&self) -> usize {
+        (self.refunds.len() + 2 * self.plans.grid.cells) * size_of::<i64>()
+    }
+
+    /// The vehicle of each job that it covers.
+    pub fn vehicles(&self) -> impl Iterator<Item = usize> {
+        self.jobs.iter().map(|job| job.vehicle)
+    }
+
+    /// A bound on the delay of these jobs and of the covered jobs behind them.
     #[inline]
-    pub fn delay(&self, origin: i64, heads: &[Head], ready: &[i32], first_foe: impl Fn(usize) -> i32) -> i64 {
+    pub fn delay(&self, lanes: impl Iterator<Item = Waiting>) -> i64 {
         let grid = &self.plans.grid;
-        let elapsed = (origin - grid.start) as u32;
-        let slot = |time: i32| (((elapsed + time as u32) / grid.step as u32) as usize).min(grid.slots);
+        let span = grid.slots as i64 * grid.step;
+        let slot = |time: i64| ((time - grid.start).clamp(0, span) as u32 / grid.step as u32) as usize;
         let (mut total, mut now) = (0, grid.slots);
         let (mut arrivals, mut count) = ([0u32; MOST_TRACKED], 0);
-        for head in heads {
-            let (from, unopposed) = (slot(ready[head.movement]), slot(first_foe(head.movement)));
+        for Waiting { job, ready, opposed } in lanes {
+            let (from, opposed, priced) = (slot(ready), slot(opposed), &self.jobs[job]);
             // Until a foe is ready the lane is refunded whatever it does, so it may as well be charged.
-            total += if from < unopposed && self.continues[head.job] {
-                let paid = self.plans.paid(head.movement);
-                let waiting = paid[unopposed] + self.plans.alone(head.job, unopposed);
-                waiting.min(self.plans.following(head.job, from, paid)) - paid[from]
+            total += if from < opposed && priced.continues {
+                let paid = self.plans.paid(priced.movement);
+                (paid[opposed] + self.plans.alone(job, opposed)).min(self.plans.following(job, from, paid)) - paid[from]
             } else {
-                self.plans.alone(head.job, from)
+                self.plans.alone(job, from)
             };
             now = now.min(from);
-            if let Some(bit) = self.bits[head.lane] {
+            if let Some(bit) = priced.bit {
                 arrivals[count] = (from * MOST_TRACKED + bit) as u32;
                 count += 1;
             }
