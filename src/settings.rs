@@ -26,6 +26,8 @@ pub enum Kind {
     Bytes,
     /// The specification of another solver.
     Solver,
+    /// Any text, such as a name or a path.
+    Text,
 }
 
 impl Kind {
@@ -34,7 +36,9 @@ impl Kind {
         let text = text.trim();
         let number = |text: &str, low: f64, high: f64| {
             let number = text.trim().parse::<f64>().ok().filter(|number| (low..=high).contains(number));
-            number.map(|number| number + 0.0).ok_or_else(|| format!("`{text}` is not a number from {low} to {high}"))
+            number
+                .map(|number| number + 0.0)
+                .ok_or_else(|| format!("`{text}` is not a number from {low} to {high}"))
         };
         match self {
             Self::Number(low, high) => number(text, low, high).map(|number| number.to_string()),
@@ -43,7 +47,8 @@ impl Kind {
                 _ => Err(format!("`{text}` is not a whole number from {low} to {high}")),
             },
             Self::Numbers(low, high) => {
-                let numbers = text.split([',', ';']).map(|part| number(part, low, high).map(|n| n.to_string()));
+                let numbers =
+                    text.split([',', ';']).map(|part| number(part, low, high).map(|n| n.to_string()));
                 Ok(numbers.collect::<Result<Vec<_>, _>>()?.join(","))
             }
             Self::Flag => Self::Choice(&["true", "false"]).normalise(text),
@@ -51,14 +56,20 @@ impl Kind {
                 .filter(|word| words.contains(&word.as_str()))
                 .ok_or_else(|| input::unknown("value", text, words.iter().copied())),
             Self::Bytes => parse_bytes(text).map(|bytes| bytes.0.to_string()),
-            Self::Solver => Ok(text.to_owned()),
+            Self::Solver | Self::Text => Ok(text.to_owned()),
         }
     }
 }
 
 pub(crate) fn parse_bytes(text: &str) -> Result<ByteSize, String> {
-    let bytes = text.trim().parse::<ByteSize>().ok().filter(|bytes| (ByteSize::mb(1)..=ByteSize::pb(1)).contains(bytes));
-    bytes.ok_or_else(|| format!("`{text}` is not an amount of memory of at least 1 MB, such as 512MiB or 4GiB"))
+    let bytes = text
+        .trim()
+        .parse::<ByteSize>()
+        .ok()
+        .filter(|bytes| (ByteSize::mb(1)..=ByteSize::pb(1)).contains(bytes));
+    bytes.ok_or_else(|| {
+        format!("`{text}` is not an amount of memory of at least 1 MB, such as 512MiB or 4GiB")
+    })
 }
 
 /// The description of one setting.
@@ -114,7 +125,11 @@ impl Settings {
         let mut texts: Vec<Option<&str>> = vec![None; known.len()];
         for (name, text) in given {
             let Some(index) = known.iter().position(|setting| setting.name == input::keyword(name)) else {
-                return Err(InputError::new(input::unknown("setting", name, known.iter().map(|known| known.name))));
+                return Err(InputError::new(input::unknown(
+                    "setting",
+                    name,
+                    known.iter().map(|known| known.name),
+                )));
             };
             if texts[index].replace(text).is_some() {
                 return Err(InputError::at(name, "given twice"));
@@ -122,7 +137,9 @@ impl Settings {
         }
         let values = known.iter().zip(texts).filter_map(|(setting, text)| {
             let value = setting.kind.normalise(text.or(setting.default)?);
-            Some(value.map(|value| (setting.name, value)).map_err(|cause| InputError::at(setting.name, cause)))
+            Some(
+                value.map(|value| (setting.name, value)).map_err(|cause| InputError::at(setting.name, cause)),
+            )
         });
         values.collect::<Result<_, _>>().map(Self)
     }

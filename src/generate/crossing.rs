@@ -2,6 +2,7 @@
 
 use super::{Family, Load, traffic};
 use crate::input::InputError;
+use crate::layout::fleet::{GAP_METRES, VehicleType, profit};
 use crate::layout::{LEGS, LaneUse, Layout, Path};
 use crate::problem::file::{CpcmkpFile, ExitEntry, FORMAT, Number, QueuedEntry, RouteEntry};
 use crate::problem::{Instance, Problem};
@@ -11,38 +12,33 @@ use crate::settings::{Kind, Setting, Settings};
 const LANES: usize = 3;
 /// Vehicles an hour in each lane from N, E, S and W, at load 1.
 const LANE_RATES: [f64; 4] = [450.0, 900.0, 450.0, 900.0];
-const GAP_METRES: f64 = 2.5;
-const LONGEST_WAIT_SECONDS: f64 = 300.0;
-
-struct VehicleType {
-    metres: f64,
-    share: f64,
-    priority: f64,
-}
-
-/// The paper's Table 3. Its shares add up to 25.6%, so they act as weights.
-const MIX: [VehicleType; 7] = [
-    VehicleType { metres: 5.0, share: 20.0, priority: 1.0 },
-    VehicleType { metres: 12.5, share: 2.0, priority: 1.0 },
-    VehicleType { metres: 16.25, share: 1.0, priority: 1.0 },
-    VehicleType { metres: 2.2, share: 1.8, priority: 1.0 },
-    VehicleType { metres: 8.0, share: 0.2, priority: 5.0 },
-    VehicleType { metres: 8.0, share: 0.5, priority: 2.0 },
-    VehicleType { metres: 8.0, share: 0.1, priority: 4.0 },
-];
 
 pub(super) const CROSSING: Family = Family {
     name: "crossing",
     summary: "CPCMKP: the queues of Diédié's twelve-lane junction at the start of a session",
     parameters: &[
-        Setting::new("exits", Kind::Choice(&["fixed", "merge", "flexible"]), "An exit lane for each movement, one for each leg, or a choice of three")
-            .default("fixed"),
-        Setting::new("load", Kind::Number(0.0, 100.0), "Multiplies 450 veh/h a lane from N and S, and 900 from E and W")
-            .default("1"),
-        Setting::new("room", Kind::Number(0.0, 1e5), "Spillback: each exit's free room is uniform up to this")
-            .unit("m")
-            .default("200"),
-        Setting::new("wait", Kind::Number(0.0, 1e5), "How long the queues have been building").unit("s").default("60"),
+        Setting::new(
+            "exits",
+            Kind::Choice(&["fixed", "merge", "flexible"]),
+            "An exit lane for each movement, one for each leg, or a choice of three",
+        )
+        .default("fixed"),
+        Setting::new(
+            "load",
+            Kind::Number(0.0, 100.0),
+            "Multiplies 450 veh/h a lane from N and S, and 900 from E and W",
+        )
+        .default("1"),
+        Setting::new(
+            "room",
+            Kind::Number(0.0, 1e5),
+            "Spillback: each exit's free room is uniform up to this",
+        )
+        .unit("m")
+        .default("200"),
+        Setting::new("wait", Kind::Number(0.0, 1e5), "How long the queues have been building")
+            .unit("s")
+            .default("60"),
         Setting::new("zone", Kind::Number(0.0, 1e5), "Length of the decision zone, which caps each queue")
             .unit("m")
             .default("125"),
@@ -64,7 +60,8 @@ impl Exits {
     }
 
     fn of(self, path: Path) -> Vec<String> {
-        let lanes = if matches!(self, Self::Fixed) { path.lane..path.lane + 1 } else { 0..self.lanes_per_leg() };
+        let lanes =
+            if matches!(self, Self::Fixed) { path.lane..path.lane + 1 } else { 0..self.lanes_per_leg() };
         lanes.map(|lane| exit_id(path.exit_leg(), lane)).collect()
     }
 }
@@ -89,16 +86,18 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
     let layout = Layout::new(LANES, LaneUse::Exclusive);
     let paths = layout.paths();
 
-    let mut queued: Vec<_> = paths.iter().flat_map(|&path| queue(settings, path, &mut random.split())).collect();
+    let mut queued: Vec<_> =
+        paths.iter().flat_map(|&path| queue(settings, path, &mut random.split())).collect();
     queued.sort_by(|a, b| b.0.total_cmp(&a.0));
     let vehicles = queued.into_iter().zip(1..).map(|((waited, path, kind), number)| QueuedEntry {
         id: format!("v{number}"),
         movement: path.id(),
         length: Number(kind.metres),
-        profit: Number(waited / LONGEST_WAIT_SECONDS * kind.priority),
+        profit: Number(profit(waited, kind.priority)),
     });
 
-    let exit_lanes = (0..LEGS.len()).flat_map(|leg| (0..exits.lanes_per_leg()).map(move |lane| exit_id(leg, lane)));
+    let exit_lanes =
+        (0..LEGS.len()).flat_map(|leg| (0..exits.lanes_per_leg()).map(move |lane| exit_id(leg, lane)));
     let pairs = paths.iter().enumerate().flat_map(|(index, &a)| paths[..index].iter().map(move |&b| (a, b)));
     let file = CpcmkpFile {
         format: FORMAT,
@@ -106,8 +105,13 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
         name: None,
         gap: Number(GAP_METRES),
         meta: None,
-        exits: exit_lanes.map(|id| ExitEntry { id, capacity: Number(random.unit() * settings.real("room")) }).collect(),
-        movements: paths.iter().map(|&path| RouteEntry { id: path.id(), lane: path.lane_id(), exits: exits.of(path) }).collect(),
+        exits: exit_lanes
+            .map(|id| ExitEntry { id, capacity: Number(random.unit() * settings.real("room")) })
+            .collect(),
+        movements: paths
+            .iter()
+            .map(|&path| RouteEntry { id: path.id(), lane: path.lane_id(), exits: exits.of(path) })
+            .collect(),
         conflicts: pairs.filter(|&(a, b)| layout.conflict(a, b)).map(|(a, b)| [a.id(), b.id()]).collect(),
         vehicles: vehicles.collect(),
     };
@@ -120,7 +124,7 @@ fn queue(settings: &Settings, path: Path, random: &mut Random) -> Vec<(f64, Path
     let mut types = random.split();
     let arrivals = traffic::poisson(LANE_RATES[path.leg] * settings.real("load"), random);
     let vehicles = arrivals.take_while(|&time| time < wait).map_while(|time| {
-        let kind = &MIX[types.weighted(&MIX.map(|kind| kind.share))];
+        let kind = VehicleType::draw(&mut types);
         room -= kind.metres + GAP_METRES;
         (room >= 0.0).then_some((wait - time, path, kind))
     });

@@ -47,7 +47,9 @@ pub fn generate(family: &str, parameters: &[(&str, &str)], seed: u64) -> Result<
 impl Family {
     pub fn named(name: &str) -> Result<&'static Self, InputError> {
         let family = FAMILIES.into_iter().find(|family| family.name == input::keyword(name));
-        family.ok_or_else(|| InputError::new(input::unknown("family", name, FAMILIES.map(|family| family.name))))
+        family.ok_or_else(|| {
+            InputError::new(input::unknown("family", name, FAMILIES.map(|family| family.name)))
+        })
     }
 
     /// Validates parameters, and refuses those that ask for too many vehicles.
@@ -55,7 +57,10 @@ impl Family {
         let settings = Settings::resolve(self.parameters, given.iter().copied())?;
         let (load, most) = ((self.load)(&settings)?, crate::problem::limits::VEHICLES);
         if load.vehicles > most as f64 {
-            return Err(InputError::new(format!("{:.0} vehicles are above the limit of {most}", load.vehicles)));
+            return Err(InputError::new(format!(
+                "{:.0} vehicles are above the limit of {most}",
+                load.vehicles
+            )));
         }
         Ok((settings, load))
     }

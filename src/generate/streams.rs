@@ -10,15 +10,23 @@ use crate::settings::{Kind, Setting, Settings};
 
 const PARAMETERS: [Setting; 6] = [
     Setting::new("streams", Kind::Count(1, 64), "Number of streams").default("3"),
-    Setting::new("per-stream", Kind::Count(0, limits::VEHICLES as u64), "Vehicles in each stream").default("10"),
-    Setting::new("rate", Kind::Number(1.0, HIGHEST_RATE), "Poisson rate of each stream").unit("veh/h").default("720"),
+    Setting::new("per-stream", Kind::Count(0, limits::VEHICLES as u64), "Vehicles in each stream")
+        .default("10"),
+    Setting::new("rate", Kind::Number(1.0, HIGHEST_RATE), "Poisson rate of each stream")
+        .unit("veh/h")
+        .default("720"),
     HEADWAY.default("2"),
     CLEARANCE.default("6"),
     OBJECTIVE.default("makespan"),
 ];
 
-pub(super) const STREAMS: Family =
-    Family { name: "streams", summary: "Wu's problem with any number of streams", parameters: &PARAMETERS, load, build };
+pub(super) const STREAMS: Family = Family {
+    name: "streams",
+    summary: "Wu's problem with any number of streams",
+    parameters: &PARAMETERS,
+    load,
+    build,
+};
 
 pub(super) const TWO_STREAM: Family = Family {
     name: "two-stream",
@@ -42,7 +50,8 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
         let id = format!("l{}", stream + 1);
         movements.push(MovementEntry { lane: id.clone(), id });
         let mut random = random.split();
-        let times = traffic::poisson(settings.real("rate"), &mut random).take(settings.real("per-stream") as usize);
+        let times =
+            traffic::poisson(settings.real("rate"), &mut random).take(settings.real("per-stream") as usize);
         releases.extend(times.map(|time| (Time::nearest(time), stream)));
     }
     traffic::assemble(settings, movements, |_, _| true, releases)

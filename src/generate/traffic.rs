@@ -10,17 +10,23 @@ use crate::settings::{Kind, Setting, Settings};
 pub const HIGHEST_RATE: f64 = 1e6;
 const GAP: Kind = Kind::Number(0.001, limits::SEPARATION_SECONDS);
 pub const HEADWAY: Setting = Setting::new("headway", GAP, "Separation within a lane").unit("s");
-pub const CLEARANCE: Setting = Setting::new("clearance", GAP, "Separation between conflicting movements").unit("s");
+pub const CLEARANCE: Setting =
+    Setting::new("clearance", GAP, "Separation between conflicting movements").unit("s");
 pub const OBJECTIVE: Setting =
     Setting::new("objective", Kind::Choice(&["total-delay", "makespan"]), "What to minimise");
-pub const RATE: Setting = Setting::new("rate", Kind::Number(0.0, HIGHEST_RATE), "Demand on each approach").unit("veh/h");
+pub const RATE: Setting =
+    Setting::new("rate", Kind::Number(0.0, HIGHEST_RATE), "Demand on each approach").unit("veh/h");
 pub const RATES: Setting =
-    Setting::new("rates", Kind::Numbers(0.0, HIGHEST_RATE), "Demand from N,E,S,W, instead of one rate").unit("veh/h");
+    Setting::new("rates", Kind::Numbers(0.0, HIGHEST_RATE), "Demand from N,E,S,W, instead of one rate")
+        .unit("veh/h");
 pub const HORIZON: Setting =
     Setting::new("horizon", Kind::Number(0.0, 1e8), "How long vehicles arrive").unit("s").default("100");
-pub const ARRIVALS: Setting =
-    Setting::new("arrivals", Kind::Choice(&["fixed", "poisson"]), "A fixed count at uniform times, or a Poisson process")
-        .default("fixed");
+pub const ARRIVALS: Setting = Setting::new(
+    "arrivals",
+    Kind::Choice(&["fixed", "poisson"]),
+    "A fixed count at uniform times, or a Poisson process",
+)
+.default("fixed");
 
 /// The demand of the four approaches, if `rate` or `rates` gives it.
 pub fn given_rates(settings: &Settings) -> Result<Option<[f64; 4]>, InputError> {
@@ -41,7 +47,8 @@ pub fn load_over(rates: [f64; 4], horizon: f64) -> Load {
 
 /// The endless arrival times of a Poisson process, in seconds.
 pub fn poisson(hourly_rate: f64, random: &mut Random) -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(0.0), move |time| Some(time + random.exponential(hourly_rate / 3600.0))).skip(1)
+    std::iter::successors(Some(0.0), move |time| Some(time + random.exponential(hourly_rate / 3600.0)))
+        .skip(1)
 }
 
 /// The arrival times on one approach within the horizon, in no particular order.

@@ -16,8 +16,12 @@ pub(super) const TURNING: Family = Family {
     summary: "Left, through and right movements on 1-3 lanes a leg, 900 veh/h a leg unless a rate is given",
     parameters: &[
         Setting::new("lanes", Kind::Count(1, 3), "Lanes on each approach").default("2"),
-        Setting::new("lane-use", Kind::Choice(&["shared", "exclusive"]), "Whether turns share lanes with through traffic")
-            .default("shared"),
+        Setting::new(
+            "lane-use",
+            Kind::Choice(&["shared", "exclusive"]),
+            "Whether turns share lanes with through traffic",
+        )
+        .default("shared"),
         RATE,
         RATES,
         Setting::new("left", Kind::Number(0.0, 1.0), "Share of vehicles that turn left").default("0.2"),
@@ -44,7 +48,8 @@ fn load(settings: &Settings) -> Result<Load, InputError> {
 }
 
 fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputError> {
-    let lane_use = if settings.text("lane-use") == Some("shared") { LaneUse::Shared } else { LaneUse::Exclusive };
+    let lane_use =
+        if settings.text("lane-use") == Some("shared") { LaneUse::Shared } else { LaneUse::Exclusive };
     let layout = Layout::new(settings.real("lanes") as usize, lane_use);
     let paths = layout.paths();
     let (left, right) = (settings.real("left"), settings.real("right"));
@@ -55,7 +60,8 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
         let mut random = random.split();
         for time in traffic::arrivals(settings, rate, &mut random) {
             let turn = Turn::ALL[random.weighted(&shares)];
-            let choices: Vec<usize> = (0..paths.len()).filter(|&p| (paths[p].leg, paths[p].turn) == (leg, turn)).collect();
+            let choices: Vec<usize> =
+                (0..paths.len()).filter(|&p| (paths[p].leg, paths[p].turn) == (leg, turn)).collect();
             releases.push((time, choices[random.below(choices.len())]));
         }
     }

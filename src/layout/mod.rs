@@ -1,5 +1,11 @@
 //! The geometry of a four-leg junction with right-hand traffic: lanes, movements and conflicts.
 
+pub mod fleet;
+#[cfg(feature = "cli")]
+mod named;
+#[cfg(feature = "cli")]
+pub mod shape;
+
 /// The legs, clockwise. A movement is named after the leg that it comes from.
 pub const LEGS: [&str; 4] = ["N", "E", "S", "W"];
 
@@ -63,6 +69,10 @@ impl Layout {
             (Turn::Through, LaneUse::Shared) => true,
             (Turn::Through, LaneUse::Exclusive) => lane == lanes / 2,
         };
+        Self::from_fn(lanes, allows)
+    }
+
+    fn from_fn(lanes: usize, allows: impl Fn(usize, Turn) -> bool) -> Self {
         let paths = (0..LEGS.len())
             .flat_map(|leg| (0..lanes).flat_map(move |lane| Turn::ALL.map(|turn| Path { leg, lane, turn })));
         Self { lanes, paths: paths.filter(|path| allows(path.lane, path.turn)).collect() }

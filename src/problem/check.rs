@@ -41,13 +41,22 @@ pub fn check(instance: &Instance, solution: &Solution) -> Result<Value, Violatio
     match (instance, solution) {
         (Instance::Sequencing(instance), Solution::Schedule(schedule)) => check_schedule(instance, schedule),
         (Instance::Cpcmkp(instance), Solution::Selection(selection)) => check_selection(instance, selection),
-        _ => Err(Violation::new("problem", format!("this is no solution of a {} instance", instance.problem()))),
+        _ => Err(Violation::new(
+            "problem",
+            format!("this is no solution of a {} instance", instance.problem()),
+        )),
     }
 }
 
 fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, Violation> {
     let (vehicles, entry) = (&instance.vehicles, schedule.entries());
-    require!(entry.len() == vehicles.len(), "vehicles", "{} entries for {} vehicles", entry.len(), vehicles.len());
+    require!(
+        entry.len() == vehicles.len(),
+        "vehicles",
+        "{} entries for {} vehicles",
+        entry.len(),
+        vehicles.len()
+    );
     for (vehicle, &time) in vehicles.iter().zip(entry) {
         let (id, release) = (&vehicle.id, vehicle.release);
         require!(time >= release, "release", "{id} enters at {time}, before its release at {release}");
@@ -57,7 +66,12 @@ fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, V
     for lane in &instance.lanes {
         for pair in lane.vehicles.windows(2) {
             let (ahead, behind) = (&vehicles[pair[0]].id, &vehicles[pair[1]].id);
-            require!(entry[pair[0]] <= entry[pair[1]], "lane order", "{behind} overtakes {ahead} in lane {}", lane.id);
+            require!(
+                entry[pair[0]] <= entry[pair[1]],
+                "lane order",
+                "{behind} overtakes {ahead} in lane {}",
+                lane.id
+            );
         }
     }
 
@@ -67,11 +81,17 @@ fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, V
     let mut latest: Vec<Option<usize>> = vec![None; instance.movements.len()];
     for follower in by_time {
         for &leader in latest.iter().flatten() {
-            let Some(needed) = instance.separation(vehicles[leader].movement, vehicles[follower].movement) else {
+            let Some(needed) = instance.separation(vehicles[leader].movement, vehicles[follower].movement)
+            else {
                 continue;
             };
-            let (first, second, gap) = (&vehicles[leader].id, &vehicles[follower].id, entry[follower] - entry[leader]);
-            require!(gap >= needed, "separation", "{second} enters {gap} s after {first}, but needs {needed} s");
+            let (first, second, gap) =
+                (&vehicles[leader].id, &vehicles[follower].id, entry[follower] - entry[leader]);
+            require!(
+                gap >= needed,
+                "separation",
+                "{second} enters {gap} s after {first}, but needs {needed} s"
+            );
         }
         latest[vehicles[follower].movement] = Some(follower);
     }
@@ -89,12 +109,23 @@ fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, V
 
 fn check_selection(instance: &Cpcmkp, selection: &Selection) -> Result<Value, Violation> {
     let (vehicles, exit_of) = (&instance.vehicles, selection.exits());
-    require!(exit_of.len() == vehicles.len(), "vehicles", "{} choices for {} vehicles", exit_of.len(), vehicles.len());
+    require!(
+        exit_of.len() == vehicles.len(),
+        "vehicles",
+        "{} choices for {} vehicles",
+        exit_of.len(),
+        vehicles.len()
+    );
     for lane in &instance.lanes {
         for pair in lane.vehicles.windows(2) {
             let (ahead, behind) = (&vehicles[pair[0]].id, &vehicles[pair[1]].id);
             let overtakes = exit_of[pair[0]].is_none() && exit_of[pair[1]].is_some();
-            require!(!overtakes, "lane order", "{behind} is chosen, but {ahead} ahead of it in lane {} is not", lane.id);
+            require!(
+                !overtakes,
+                "lane order",
+                "{behind} is chosen, but {ahead} ahead of it in lane {} is not",
+                lane.id
+            );
         }
     }
 
@@ -104,18 +135,33 @@ fn check_selection(instance: &Cpcmkp, selection: &Selection) -> Result<Value, Vi
     for (vehicle, exit) in vehicles.iter().zip(exit_of) {
         let (Some(exit), movement) = (*exit, &instance.movements[vehicle.movement]) else { continue };
         let name = instance.exits.get(exit).map_or("(unknown)", |exit| &exit.id);
-        require!(movement.exits.contains(&exit), "exit", "{} takes {name}, which is no exit of {}", vehicle.id, movement.id);
+        require!(
+            movement.exits.contains(&exit),
+            "exit",
+            "{} takes {name}, which is no exit of {}",
+            vehicle.id,
+            movement.id
+        );
         load[exit] += vehicle.length + instance.gap;
         user[vehicle.movement] = Some(&vehicle.id);
         profit += vehicle.profit.into();
     }
     for (exit, load) in instance.exits.iter().zip(load) {
-        require!(load <= exit.capacity, "capacity", "exit {} gets {load} m, but has room for {} m", exit.id, exit.capacity);
+        require!(
+            load <= exit.capacity,
+            "capacity",
+            "exit {} gets {load} m, but has room for {} m",
+            exit.id,
+            exit.capacity
+        );
     }
     for &(a, b) in &instance.conflicts {
         if let (Some(first), Some(second)) = (user[a], user[b]) {
             let (a, b) = (&instance.movements[a].id, &instance.movements[b].id);
-            return Err(Violation::new("conflict", format!("{first} and {second} are chosen, but {a} conflicts with {b}")));
+            return Err(Violation::new(
+                "conflict",
+                format!("{first} and {second} are chosen, but {a} conflicts with {b}"),
+            ));
         }
     }
     Ok(profit)

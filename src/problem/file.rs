@@ -140,7 +140,8 @@ pub(super) fn problem_of(text: &str) -> Result<Problem, InputError> {
 
     let outline: Outline = input::parse_json(text)?;
     let missing = |field: &str| {
-        let misspelt = |other: &&String| other.len() < 20 && strsim::osa_distance(&input::keyword(other), field) <= 2;
+        let misspelt =
+            |other: &&String| other.len() < 20 && strsim::osa_distance(&input::keyword(other), field) <= 2;
         InputError::new(match outline.other_fields.iter().find(misspelt) {
             Some(other) => format!("unknown field `{other}`; did you mean `{field}`?"),
             None => format!("missing field `{field}`; is this a giveway instance?"),
@@ -163,13 +164,14 @@ pub(super) fn problem_of(text: &str) -> Result<Problem, InputError> {
 pub(super) fn to_lines(file: &impl Serialize) -> String {
     let compact = serde_json::to_string(file).expect("instances have only string keys");
     let fields: indexmap::IndexMap<&str, &RawValue> = serde_json::from_str(&compact).expect("just written");
-    let lines = fields.iter().map(|(name, value)| match serde_json::from_str::<Vec<&RawValue>>(value.get()) {
-        Ok(items) if !items.is_empty() => {
-            let items: Vec<&str> = items.iter().map(|item| item.get()).collect();
-            format!(" \"{name}\": [\n  {}\n ]", items.join(",\n  "))
-        }
-        _ => format!(" \"{name}\": {value}"),
-    });
+    let lines =
+        fields.iter().map(|(name, value)| match serde_json::from_str::<Vec<&RawValue>>(value.get()) {
+            Ok(items) if !items.is_empty() => {
+                let items: Vec<&str> = items.iter().map(|item| item.get()).collect();
+                format!(" \"{name}\": [\n  {}\n ]", items.join(",\n  "))
+            }
+            _ => format!(" \"{name}\": {value}"),
+        });
     format!("{{\n{}\n}}\n", lines.collect::<Vec<_>>().join(",\n"))
 }
 
@@ -180,7 +182,11 @@ impl From<&Sequencing> for SequencingFile {
             lane: instance.lanes[movement.lane].id.clone(),
         });
         let row = |leader| {
-            instance.separations_after(leader).iter().map(|gap| gap.map(|gap| Number(gap.seconds()))).collect()
+            instance
+                .separations_after(leader)
+                .iter()
+                .map(|gap| gap.map(|gap| Number(gap.seconds())))
+                .collect()
         };
         let vehicles = instance.vehicles.iter().map(|vehicle| VehicleEntry {
             id: vehicle.id.clone(),
@@ -223,7 +229,9 @@ impl From<&Cpcmkp> for CpcmkpFile {
             name: Some(instance.header.name.clone()),
             gap: Number(instance.gap.metres()),
             meta: instance.header.meta.clone(),
-            exits: exits.map(|exit| ExitEntry { id: exit.id.clone(), capacity: Number(exit.capacity.metres()) }).collect(),
+            exits: exits
+                .map(|exit| ExitEntry { id: exit.id.clone(), capacity: Number(exit.capacity.metres()) })
+                .collect(),
             movements: movements.collect(),
             conflicts: instance.conflicts.iter().map(|&(a, b)| [movement_id(a), movement_id(b)]).collect(),
             vehicles: vehicles.collect(),

@@ -110,7 +110,9 @@ impl Instance {
             Problem::Sequencing => {
                 Self::Sequencing(validate::sequencing(input::parse_json(text)?, default_name, &mut rounding)?)
             }
-            Problem::Cpcmkp => Self::Cpcmkp(validate::cpcmkp(input::parse_json(text)?, default_name, &mut rounding)?),
+            Problem::Cpcmkp => {
+                Self::Cpcmkp(validate::cpcmkp(input::parse_json(text)?, default_name, &mut rounding)?)
+            }
         };
         Ok(Loaded { instance, warning: rounding.warning() })
     }

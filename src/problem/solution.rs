@@ -94,7 +94,8 @@ impl Solution {
         if let Some(inner) = file.solution.take() {
             file = *inner;
         }
-        let missing = |field| InputError::new(format!("missing field `{field}` of a {} solution", instance.problem()));
+        let missing =
+            |field| InputError::new(format!("missing field `{field}` of a {} solution", instance.problem()));
         match instance {
             Instance::Sequencing(instance) => {
                 let ids = || instance.vehicles().iter().map(|vehicle| vehicle.id.as_str());

@@ -98,13 +98,20 @@ pub(super) fn at_most(list: &str, count: usize, most: usize) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn sequencing(file: SequencingFile, default_name: &str, rounding: &mut Rounding) -> Result<Sequencing> {
+pub(super) fn sequencing(
+    file: SequencingFile,
+    default_name: &str,
+    rounding: &mut Rounding,
+) -> Result<Sequencing> {
     at_most("movements", file.movements.len(), limits::SEQUENCING_MOVEMENTS)?;
     at_most("vehicles", file.vehicles.len(), limits::VEHICLES)?;
     let objectives = [Objective::TotalDelay, Objective::Makespan];
     let objective = objectives.into_iter().find(|known| known.name() == input::keyword(&file.objective));
     let objective = objective.ok_or_else(|| {
-        InputError::at("objective", input::unknown("objective", &file.objective, objectives.map(Objective::name)))
+        InputError::at(
+            "objective",
+            input::unknown("objective", &file.objective, objectives.map(Objective::name)),
+        )
     })?;
     let movement_ids = Ids::of("movement", file.movements.iter().map(|movement| &movement.id))?;
     Ids::of("vehicle", file.vehicles.iter().map(|vehicle| &vehicle.id))?;
@@ -115,13 +122,17 @@ pub(super) fn sequencing(file: SequencingFile, default_name: &str, rounding: &mu
         .collect();
     let separation = separations(&file.separation, &movements, rounding)?;
     let vehicles = file.vehicles.into_iter().enumerate();
-    let vehicles: Vec<Vehicle> =
-        vehicles.map(|(index, entry)| vehicle(index, entry, &movement_ids, rounding)).collect::<Result<_>>()?;
+    let vehicles: Vec<Vehicle> = vehicles
+        .map(|(index, entry)| vehicle(index, entry, &movement_ids, rounding))
+        .collect::<Result<_>>()?;
     refuse_overflow(&vehicles, &separation)?;
 
     Ok(Sequencing {
         header: Header { name: file.name.unwrap_or_else(|| default_name.into()), meta: file.meta },
-        lanes: Lane::fill(lane_ids.into_iter(), vehicles.iter().map(|vehicle| movements[vehicle.movement].lane)),
+        lanes: Lane::fill(
+            lane_ids.into_iter(),
+            vehicles.iter().map(|vehicle| movements[vehicle.movement].lane),
+        ),
         objective,
         movements,
         separation,
@@ -139,7 +150,10 @@ fn vehicle(index: usize, entry: VehicleEntry, movements: &Ids, rounding: &mut Ro
     Ok(Vehicle {
         movement: movements.find(place("movement"), &entry.movement)?,
         release: rounding.time(place("release"), entry.release, limits::SECONDS)?,
-        deadline: entry.deadline.map(|time| rounding.time(place("deadline"), time, limits::SECONDS)).transpose()?,
+        deadline: entry
+            .deadline
+            .map(|time| rounding.time(place("deadline"), time, limits::SECONDS))
+            .transpose()?,
         weight: weight as u32,
         id: entry.id,
     })
@@ -161,7 +175,9 @@ fn separations(
     let mut cell = |a: usize, b: usize| {
         let place = format_args!("separation[{a}][{b}] ({} then {})", movements[a].id, movements[b].id);
         match rows[a][b] {
-            None if movements[a].lane == movements[b].lane => Err(InputError::at(place, "null within one lane")),
+            None if movements[a].lane == movements[b].lane => {
+                Err(InputError::at(place, "null within one lane"))
+            }
             None if rows[b][a].is_some() => {
                 Err(InputError::at(place, format!("null, but separation[{b}][{a}] is not; both must be")))
             }
@@ -182,7 +198,8 @@ fn refuse_overflow(vehicles: &[Vehicle], separation: &[Option<Time>]) -> Result<
     let weight: f64 = vehicles.iter().map(|vehicle| f64::from(vehicle.weight)).sum();
     let worst = weight * (span.seconds() + longest.seconds() * vehicles.len() as f64);
     if worst > limits::WORST_DELAY {
-        let cause = format!("total delay could reach {worst:.1e} s, above the limit of {:e}", limits::WORST_DELAY);
+        let cause =
+            format!("total delay could reach {worst:.1e} s, above the limit of {:e}", limits::WORST_DELAY);
         return Err(InputError::at("vehicles", cause));
     }
     Ok(())
@@ -199,14 +216,16 @@ pub(super) fn cpcmkp(file: CpcmkpFile, default_name: &str, rounding: &mut Roundi
     let gap = rounding.length("gap", file.gap)?;
     let mut exits = Vec::new();
     for (index, exit) in file.exits.iter().enumerate() {
-        let capacity = rounding.length(format_args!("exits[{index}].capacity ({})", exit.id), exit.capacity)?;
+        let capacity =
+            rounding.length(format_args!("exits[{index}].capacity ({})", exit.id), exit.capacity)?;
         exits.push(Exit { id: exit.id.clone(), capacity });
     }
 
     let (mut lane_ids, mut movements) = (IndexSet::new(), Vec::new());
     for (index, entry) in file.movements.iter().enumerate() {
         let place = format_args!("movements[{index}].exits ({})", entry.id);
-        let exits: IndexSet<usize> = entry.exits.iter().map(|id| exit_ids.find(place, id)).collect::<Result<_>>()?;
+        let exits: IndexSet<usize> =
+            entry.exits.iter().map(|id| exit_ids.find(place, id)).collect::<Result<_>>()?;
         if exits.is_empty() {
             return Err(InputError::at(place, "a movement needs at least one exit"));
         }
@@ -232,7 +251,12 @@ pub(super) fn cpcmkp(file: CpcmkpFile, default_name: &str, rounding: &mut Roundi
         vehicles.push(QueuedVehicle {
             movement: movement_ids.find(place("movement"), &entry.movement)?,
             length: rounding.length(place("length"), entry.length)?,
-            profit: Profit::from_millionths(rounding.ticks(place("profit"), entry.profit, 1e6, limits::PROFIT)?),
+            profit: Profit::from_millionths(rounding.ticks(
+                place("profit"),
+                entry.profit,
+                1e6,
+                limits::PROFIT,
+            )?),
             id: entry.id,
         });
     }
@@ -243,7 +267,10 @@ pub(super) fn cpcmkp(file: CpcmkpFile, default_name: &str, rounding: &mut Roundi
 
     Ok(Cpcmkp {
         header: Header { name: file.name.unwrap_or_else(|| default_name.into()), meta: file.meta },
-        lanes: Lane::fill(lane_ids.into_iter(), vehicles.iter().map(|vehicle| movements[vehicle.movement].lane)),
+        lanes: Lane::fill(
+            lane_ids.into_iter(),
+            vehicles.iter().map(|vehicle| movements[vehicle.movement].lane),
+        ),
         gap,
         exits,
         movements,

@@ -32,12 +32,21 @@ impl Graph {
     }
 
     /// The maximal independent sets of the subgraph on `among`, until `stop` says so.
-    pub fn independent_sets<F: FnMut() -> bool>(&self, among: FixedBitSet, stop: F) -> IndependentSets<'_, F> {
+    pub fn independent_sets<F: FnMut() -> bool>(
+        &self,
+        among: FixedBitSet,
+        stop: F,
+    ) -> IndependentSets<'_, F> {
         // Isolated vertices are in every set, and would only deepen the search.
-        let chosen = self.vertex_set(among.ones().filter(|&vertex| self.neighbours[vertex].is_disjoint(&among)));
+        let chosen =
+            self.vertex_set(among.ones().filter(|&vertex| self.neighbours[vertex].is_disjoint(&among)));
         let mut candidates = among;
         candidates.difference_with(&chosen);
-        IndependentSets { graph: self, stop, open: vec![Branch { chosen, candidates, excluded: self.vertex_set([]) }] }
+        IndependentSets {
+            graph: self,
+            stop,
+            open: vec![Branch { chosen, candidates, excluded: self.vertex_set([]) }],
+        }
     }
 
     /// Maximal cliques, grown greedily, that together cover every edge.
@@ -87,13 +96,15 @@ impl<F: FnMut() -> bool> Iterator for IndependentSets<'_, F> {
             let mut branch = self.open.pop()?;
             // A maximal set holds the pivot or one of its neighbours, so only those need a branch.
             let options = |&vertex: &usize| {
-                neighbours[vertex].intersection_count(&branch.candidates) + usize::from(branch.candidates[vertex])
+                neighbours[vertex].intersection_count(&branch.candidates)
+                    + usize::from(branch.candidates[vertex])
             };
             let Some(pivot) = branch.candidates.union(&branch.excluded).min_by_key(options) else {
                 return Some(branch.chosen);
             };
             let own = branch.candidates[pivot].then_some(pivot);
-            let Some(vertex) = own.or_else(|| neighbours[pivot].intersection(&branch.candidates).next()) else {
+            let Some(vertex) = own.or_else(|| neighbours[pivot].intersection(&branch.candidates).next())
+            else {
                 continue;
             };
             branch.candidates.remove(vertex);
@@ -142,11 +153,14 @@ mod tests {
         let mut random = Random::new(1);
         for round in 0..200 {
             let size = round % 9;
-            let edges: Vec<_> = (0..random.below(size * 2 + 1)).map(|_| (random.below(size), random.below(size))).collect();
+            let edges: Vec<_> =
+                (0..random.below(size * 2 + 1)).map(|_| (random.below(size), random.below(size))).collect();
             let graph = Graph::new(size, edges);
             let mask = |set: &FixedBitSet| set.ones().map(|vertex| 1 << vertex).sum::<u32>();
-            let maximal = |set: &u32| (0..size).all(|v| (set >> v & 1 == 1) == (mask(graph.neighbours(v)) & set == 0));
-            let mut found: Vec<u32> = graph.independent_sets(graph.vertex_set(0..size), || false).map(|s| mask(&s)).collect();
+            let maximal =
+                |set: &u32| (0..size).all(|v| (set >> v & 1 == 1) == (mask(graph.neighbours(v)) & set == 0));
+            let mut found: Vec<u32> =
+                graph.independent_sets(graph.vertex_set(0..size), || false).map(|s| mask(&s)).collect();
             found.sort_unstable();
             assert_eq!(found, (0..1 << size).filter(maximal).collect::<Vec<_>>());
         }

@@ -4,6 +4,8 @@ mod answer;
 mod builtin;
 mod context;
 mod cpcmkp;
+#[cfg(feature = "cli")]
+pub(crate) mod external;
 mod graph;
 #[cfg(any(feature = "highs", feature = "cbc"))]
 pub(crate) mod milp;
@@ -11,7 +13,7 @@ mod outcome;
 pub(crate) mod referee;
 pub(crate) mod registry;
 mod sequencing;
-mod spec;
+pub(crate) mod spec;
 
 pub use answer::{Answer, Limit, SolveError};
 pub use context::{Context, Limits};

@@ -26,6 +26,8 @@ pub enum Status {
     Crashed,
     /// The solver does not take this instance.
     Unsupported,
+    /// A simulation ran to its end, with no collision and no deadlock.
+    Completed,
 }
 
 impl Status {
@@ -50,6 +52,7 @@ impl fmt::Display for Status {
             Self::Invalid => "invalid",
             Self::Crashed => "crashed",
             Self::Unsupported => "unsupported",
+            Self::Completed => "completed",
         })
     }
 }
@@ -87,4 +90,21 @@ pub struct Outcome {
     /// The best valid solution. It is not serialised, because its JSON form needs the instance.
     #[serde(skip)]
     pub solution: Option<Solution>,
+}
+
+impl Outcome {
+    /// With no solution, bound or cause yet.
+    pub(crate) fn new(status: Status, seconds: f64) -> Self {
+        Self {
+            status,
+            objective: None,
+            bound: None,
+            seconds,
+            model_seconds: None,
+            limit: None,
+            cause: None,
+            trace: Vec::new(),
+            solution: None,
+        }
+    }
 }

@@ -69,17 +69,8 @@ impl<'a> Referee<'a> {
 
     pub fn conclude(mut self, attempt: Attempt) -> Outcome {
         let seconds = attempt.time.as_secs_f64();
-        let mut outcome = Outcome {
-            status: Status::NoSolution,
-            objective: None,
-            bound: None,
-            seconds,
-            model_seconds: attempt.model_time.map(|time| time.as_secs_f64()),
-            limit: None,
-            cause: None,
-            trace: Vec::new(),
-            solution: None,
-        };
+        let model_seconds = attempt.model_time.map(|time| time.as_secs_f64());
+        let mut outcome = Outcome { model_seconds, ..Outcome::new(Status::NoSolution, seconds) };
         if let Err(error) = attempt.answer.and_then(|answer| self.weigh(answer, attempt.time, &mut outcome)) {
             outcome.cause = Some(error.to_string());
             outcome.status = match error {
@@ -114,7 +105,9 @@ impl<'a> Referee<'a> {
             Some((best, _)) => {
                 let mut claims = claimed_optimum.into_iter().chain(answer.bound);
                 if let Some(claim) = claims.find(|&claim| self.instance.problem().is_better(best, claim)) {
-                    return Err(SolveError::Invalid(format!("it claims that nothing beats {claim}, but gave {best}")));
+                    return Err(SolveError::Invalid(format!(
+                        "it claims that nothing beats {claim}, but gave {best}"
+                    )));
                 }
                 outcome.bound = claimed_optimum.or(answer.bound);
                 outcome.status = if outcome.bound == Some(best) { Status::Optimal } else { Status::Feasible };

@@ -53,7 +53,10 @@ impl Entry {
     /// A sequencing heuristic that gives only the passing order, as vehicle indices.
     ///
     /// The order becomes its [`earliest_schedule`]. If that misses a deadline, the run has no solution.
-    pub fn from_order(name: &str, order: impl Fn(&Sequencing, &Context) -> Vec<usize> + Send + Sync + 'static) -> Self {
+    pub fn from_order(
+        name: &str,
+        order: impl Fn(&Sequencing, &Context) -> Vec<usize> + Send + Sync + 'static,
+    ) -> Self {
         let solver = move |instance: &Instance, context: &Context| {
             let sequencing = instance.sequencing()?;
             let schedule = earliest_schedule(sequencing, &order(sequencing, context))?.into();
@@ -155,43 +158,64 @@ impl Registry {
                 _ => input::unknown("solver", spec.name, self.entries.iter().map(Entry::name)),
             })
         })?;
-        let settings = Settings::resolve(&entry.options, spec.options)?;
-        let (mut origins, mut randomised, mut options) = (vec![entry.origin.clone()], entry.randomised, Vec::new());
-        for (name, value) in settings.iter() {
-            if entry.options.iter().any(|option| option.name == name && option.kind == Kind::Solver) {
-                let inner = self.build(value).map_err(|error| InputError::at(name, error))?;
-                options.push(format!("{name}=({})", inner.spec));
+        let (settings, mut description) = self.describe(&entry.name, &entry.options, &spec.options)?;
+        description.origins.push(entry.origin.clone());
+        description.randomised |= entry.randomised;
+        Ok(Configured {
+            solver: (entry.factory)(&settings, self)?,
+            problems: entry.problems.clone(),
+            description,
+        })
+    }
+
+    /// Resolves the options of a solver or controller, and those of the solvers that they name.
+    pub(crate) fn describe(
+        &self,
+        name: &str,
+        known: &[Setting],
+        given: &[(&str, &str)],
+    ) -> Result<(Settings, Description), InputError> {
+        let settings = Settings::resolve(known, given.iter().copied())?;
+        let (mut origins, mut randomised, mut options) = (Vec::new(), false, Vec::new());
+        for (option, value) in settings.iter() {
+            if known.iter().any(|known| known.name == option && known.kind == Kind::Solver) {
+                let inner = self.build(value).map_err(|error| InputError::at(option, error))?.description;
+                options.push(format!("{option}=({})", inner.spec));
                 origins.extend(inner.origins);
                 randomised |= inner.randomised;
             } else {
-                options.push(format!("{name}={}", value.replace(',', ";")));
+                options.push(format!("{option}={}", value.replace(',', ";")));
             }
         }
-        Ok(Configured {
-            spec: if options.is_empty() { entry.name.clone() } else { format!("{}:{}", entry.name, options.join(",")) },
-            solver: (entry.factory)(&settings, self)?,
-            problems: entry.problems.clone(),
-            origins,
-            randomised,
-        })
+        let spec = if options.is_empty() { name.into() } else { format!("{name}:{}", options.join(",")) };
+        Ok((settings.clone(), Description { spec, settings, origins, randomised }))
     }
+}
+
+/// What tells one configured solver or controller from another.
+#[derive(Debug, Clone)]
+pub(crate) struct Description {
+    /// With every option spelt out.
+    pub spec: String,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub settings: Settings,
+    /// Its own origin, and those of the solvers inside it.
+    pub origins: Vec<Origin>,
+    pub randomised: bool,
 }
 
 /// A solver with its options set.
 #[derive(Clone)]
 pub struct Configured {
-    spec: String,
     solver: Arc<dyn Solver>,
-    pub(crate) problems: Vec<Problem>,
-    /// Its own origin, and those of the solvers inside it.
-    pub(crate) origins: Vec<Origin>,
-    pub(crate) randomised: bool,
+    problems: Vec<Problem>,
+    pub(crate) description: Description,
 }
 
 impl Configured {
     /// Its specification with every option spelt out: equal for equal solvers.
     pub fn spec(&self) -> &str {
-        &self.spec
+        &self.description.spec
     }
 
     /// Whether it takes instances of this problem.

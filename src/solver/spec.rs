@@ -4,7 +4,7 @@ use crate::input::InputError;
 
 const LONGEST: usize = 1000;
 
-pub(super) struct Spec<'a> {
+pub struct Spec<'a> {
     pub name: &'a str,
     pub options: Vec<(&'a str, &'a str)>,
 }
@@ -13,7 +13,9 @@ impl<'a> Spec<'a> {
     /// Parentheses group a value that has commas: `rolling:inner=(highs:warm=true,formulation=tight)`.
     pub fn parse(text: &'a str) -> Result<Self, InputError> {
         if text.len() > LONGEST {
-            return Err(InputError::new(format!("a solver specification is limited to {LONGEST} characters")));
+            return Err(InputError::new(format!(
+                "a solver specification is limited to {LONGEST} characters"
+            )));
         }
         let (name, rest) = text.split_once(':').unwrap_or((text, ""));
         let mut depth = 0i32;
@@ -22,14 +24,32 @@ impl<'a> Spec<'a> {
             letter == ',' && depth == 0
         });
         let options = parts.filter(|part| !part.trim().is_empty()).map(|part| {
-            let (key, value) = part.split_once('=').ok_or_else(|| InputError::new(format!("`{part}` is not key=value")))?;
+            let (key, value) =
+                part.split_once('=').ok_or_else(|| InputError::new(format!("`{part}` is not key=value")))?;
             let value = value.trim();
-            Ok((key.trim(), value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(value)))
+            Ok((
+                key.trim(),
+                value.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(value),
+            ))
         });
         let options = options.collect::<Result<_, _>>()?;
         if depth != 0 {
             return Err(InputError::new("the parentheses do not match"));
         }
         Ok(Self { name: name.trim(), options })
+    }
+}
+
+impl std::fmt::Display for Spec<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(self.name)?;
+        self.options.iter().enumerate().try_for_each(|(index, (key, value))| {
+            let separator = if index == 0 { ':' } else { ',' };
+            if value.contains(',') {
+                write!(f, "{separator}{key}=({value})")
+            } else {
+                write!(f, "{separator}{key}={value}")
+            }
+        })
     }
 }

@@ -13,7 +13,8 @@ pub fn select(instance: &Cpcmkp) -> Selection {
         Some((vehicles[vehicle].profit, Reverse(vehicle), lane, position))
     };
     let mut heads: BinaryHeap<_> = (0..instance.lanes().len()).filter_map(|lane| head(lane, 0)).collect();
-    let (mut room, mut blocked, mut exits) = (Room::new(instance), graph.vertex_set([]), vec![None; vehicles.len()]);
+    let (mut room, mut blocked, mut exits) =
+        (Room::new(instance), graph.vertex_set([]), vec![None; vehicles.len()]);
     while let Some((_, Reverse(vehicle), lane, position)) = heads.pop() {
         let movement = vehicles[vehicle].movement;
         if !blocked[movement]

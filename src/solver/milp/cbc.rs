@@ -10,7 +10,11 @@ use crate::solver::{Context, SolveError};
 const NO_INCUMBENT: f64 = 1e40;
 
 /// CBC's C interface has no callback for incumbents, so only the last one is known.
-pub(super) fn solve(mut model: Model, context: &Context, _hear: &dyn Fn(&[f64])) -> Result<Verdict, SolveError> {
+pub(super) fn solve(
+    mut model: Model,
+    context: &Context,
+    _hear: &dyn Fn(&[f64]),
+) -> Result<Verdict, SolveError> {
     let (start, step) = (model.start.take(), model.step);
     let mut problem = model.load(good_lp::coin_cbc);
     let cbc = problem.as_inner_mut();
@@ -35,7 +39,11 @@ pub(super) fn solve(mut model: Model, context: &Context, _hear: &dyn Fn(&[f64]))
         return Err(SolveError::Failed("CBC gave up over numerical difficulties".into()));
     }
     if raw.is_proven_infeasible() {
-        return Ok(if was_cut_short { Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY } } else { Verdict::Infeasible });
+        return Ok(if was_cut_short {
+            Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY }
+        } else {
+            Verdict::Infeasible
+        });
     }
     let has_incumbent = raw.obj_value().abs() < NO_INCUMBENT;
     let bound = match raw.best_possible_value() {
@@ -47,7 +55,7 @@ pub(super) fn solve(mut model: Model, context: &Context, _hear: &dyn Fn(&[f64]))
     Ok(Verdict::Stopped { columns: has_incumbent.then(|| raw.col_solution().to_vec()), bound })
 }
 
-#[cfg(feature = "study")]
+#[cfg(feature = "cli")]
 pub(super) fn version() -> String {
     coin_cbc::raw::Model::version().into()
 }

@@ -23,7 +23,8 @@ pub enum Format {
 }
 
 pub fn export(instance: &Instance, style: Style, format: Format) -> Result<String, TooLarge> {
-    let matrix = Matrix::new(formulate(instance, style, &Context::start(Limits::within(TIME_LIMIT), &|_, _| {}))?);
+    let matrix =
+        Matrix::new(formulate(instance, style, &Context::start(Limits::within(TIME_LIMIT), &|_, _| {}))?);
     let mut text = String::new();
     match format {
         Format::Mps => matrix.write_mps(&mut text),
@@ -44,19 +45,26 @@ struct Matrix {
 
 impl Matrix {
     fn new(Formulated { model, scale, .. }: Formulated) -> Self {
-        let index: FxHashMap<Variable, usize> = model.variables.iter_variables_with_def().map(|(v, _)| v).zip(0..).collect();
+        let index: FxHashMap<Variable, usize> =
+            model.variables.iter_variables_with_def().map(|(v, _)| v).zip(0..).collect();
         let terms = |expression: &Expression| {
-            let mut terms: Terms = expression.linear_coefficients().map(|(variable, factor)| (index[&variable], factor)).collect();
+            let mut terms: Terms = expression
+                .linear_coefficients()
+                .map(|(variable, factor)| (index[&variable], factor))
+                .collect();
             terms.retain(|&(_, factor)| factor != 0.0);
             terms.sort_unstable_by_key(|&(column, _)| column);
             terms
         };
-        let mut columns: Vec<_> = model.variables.iter_variables_with_def().map(|(_, definition)| definition.clone()).collect();
+        let mut columns: Vec<_> =
+            model.variables.iter_variables_with_def().map(|(_, definition)| definition.clone()).collect();
         let unit = Value::from_millionths(scale.tick.abs()).to_f64() / scale.step;
-        let mut objective: Terms = terms(&model.objective).into_iter().map(|(column, factor)| (column, factor * unit)).collect();
+        let mut objective: Terms =
+            terms(&model.objective).into_iter().map(|(column, factor)| (column, factor * unit)).collect();
         objective.push((columns.len(), scale.offset.to_f64()));
         columns.push(good_lp::variable().bounds(1..=1).name(ONE));
-        let rows = model.constraints.iter().map(|row| (terms(row.expression()), -row.expression().constant()));
+        let rows =
+            model.constraints.iter().map(|row| (terms(row.expression()), -row.expression().constant()));
         Self { columns, objective, rows: rows.filter(|(terms, _)| !terms.is_empty()).collect() }
     }
 
@@ -64,7 +72,8 @@ impl Matrix {
         let write_terms = |out: &mut String, terms: &Terms| {
             // Readers limit the length of a line.
             terms.iter().enumerate().try_for_each(|(position, &(column, factor))| {
-                let (space, sign) = (if position % 6 == 5 { "\n  " } else { " " }, if factor < 0.0 { '-' } else { '+' });
+                let (space, sign) =
+                    (if position % 6 == 5 { "\n  " } else { " " }, if factor < 0.0 { '-' } else { '+' });
                 write!(out, "{space}{sign} {} {}", tidy(factor.abs()), self.columns[column].get_name())
             })
         };
@@ -79,10 +88,17 @@ impl Matrix {
         writeln!(out, "Bounds")?;
         for column in &self.columns {
             let (name, low, high) = (column.get_name(), tidy(column.get_min()), column.get_max());
-            if high.is_finite() { writeln!(out, " {low} <= {name} <= {}", tidy(high)) } else { writeln!(out, " {name} >= {low}") }?;
+            if high.is_finite() {
+                writeln!(out, " {low} <= {name} <= {}", tidy(high))
+            } else {
+                writeln!(out, " {name} >= {low}")
+            }?;
         }
         writeln!(out, "Generals")?;
-        self.columns.iter().filter(|column| column.is_integer()).try_for_each(|column| writeln!(out, " {}", column.get_name()))?;
+        self.columns
+            .iter()
+            .filter(|column| column.is_integer())
+            .try_for_each(|column| writeln!(out, " {}", column.get_name()))?;
         writeln!(out, "End")
     }
 
@@ -103,10 +119,15 @@ impl Matrix {
                 writeln!(out, " MARKER 'MARKER' '{}'", if in_integers { "INTORG" } else { "INTEND" })?;
             }
             writeln!(out, " {} objective {}", column.get_name(), tidy(cost))?;
-            entries.iter().try_for_each(|&(row, factor)| writeln!(out, " {} r{row} {}", column.get_name(), tidy(factor)))?;
+            entries.iter().try_for_each(|&(row, factor)| {
+                writeln!(out, " {} r{row} {}", column.get_name(), tidy(factor))
+            })?;
         }
         writeln!(out, "RHS")?;
-        self.rows.iter().enumerate().try_for_each(|(row, &(_, limit))| writeln!(out, " RHS r{row} {}", tidy(limit)))?;
+        self.rows
+            .iter()
+            .enumerate()
+            .try_for_each(|(row, &(_, limit))| writeln!(out, " RHS r{row} {}", tidy(limit)))?;
         writeln!(out, "BOUNDS")?;
         for column in &self.columns {
             writeln!(out, " LO BOUND {} {}", column.get_name(), tidy(column.get_min()))?;

@@ -17,10 +17,15 @@ struct Listener<'a> {
     hear: &'a dyn Fn(&[f64]),
 }
 
-pub(super) fn solve(mut model: Model, context: &Context, hear: &dyn Fn(&[f64])) -> Result<Verdict, SolveError> {
+pub(super) fn solve(
+    mut model: Model,
+    context: &Context,
+    hear: &dyn Fn(&[f64]),
+) -> Result<Verdict, SolveError> {
     let failed = |cause: String| SolveError::Failed(format!("HiGHS: {cause}"));
     let (start, step) = (model.start.take(), model.step);
-    let has_integers = model.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer());
+    let has_integers =
+        model.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer());
     let mut highs = model.load(good_lp::highs).try_into_inner().map_err(|error| failed(error.to_string()))?;
     context.add_model_time(context.elapsed());
 
@@ -30,7 +35,9 @@ pub(super) fn solve(mut model: Model, context: &Context, hear: &dyn Fn(&[f64])) 
     // A gap below one step is a proof.
     highs.set_option("mip_abs_gap", step / 2.0);
     highs.set_option("time_limit", context.time_left().as_secs_f64());
-    highs.try_set_solution(start.as_deref(), None, None, None).map_err(|status| failed(format!("{status:?} on the warm start")))?;
+    highs
+        .try_set_solution(start.as_deref(), None, None, None)
+        .map_err(|status| failed(format!("{status:?} on the warm start")))?;
     let mut listener = Listener { columns: highs.num_cols(), hear };
     // SAFETY: the handle is live, and `listener` outlives the one run in which HiGHS calls back.
     unsafe {
@@ -41,7 +48,9 @@ pub(super) fn solve(mut model: Model, context: &Context, hear: &dyn Fn(&[f64])) 
 
     let is_optimal = match solved.status() {
         // Every column is bounded, or bounded below and minimised.
-        HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => return Ok(Verdict::Infeasible),
+        HighsModelStatus::Infeasible | HighsModelStatus::UnboundedOrInfeasible => {
+            return Ok(Verdict::Infeasible);
+        }
         HighsModelStatus::Optimal => true,
         HighsModelStatus::ReachedTimeLimit => false,
         status => return Err(failed(format!("stopped with status {status:?}"))),
@@ -75,10 +84,11 @@ unsafe extern "C" fn on_improvement(
     }
 }
 
-#[cfg(feature = "study")]
+#[cfg(feature = "cli")]
 pub(super) fn version() -> String {
     // SAFETY: these functions take nothing and return constants.
-    let (major, minor, patch) =
-        unsafe { (highs_sys::Highs_versionMajor(), highs_sys::Highs_versionMinor(), highs_sys::Highs_versionPatch()) };
+    let (major, minor, patch) = unsafe {
+        (highs_sys::Highs_versionMajor(), highs_sys::Highs_versionMinor(), highs_sys::Highs_versionPatch())
+    };
     format!("{major}.{minor}.{patch}")
 }

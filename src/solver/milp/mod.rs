@@ -15,8 +15,12 @@ use super::{Answer, Context, Entry, Limit, SolveError, Solver};
 use crate::problem::{Instance, Value, check};
 use crate::settings::{Kind, Setting, Settings};
 
-pub const FORMULATION: Setting =
-    Setting::new("formulation", Kind::Choice(&["paper", "tight"]), "The papers' model, or a strengthened one").default("paper");
+pub const FORMULATION: Setting = Setting::new(
+    "formulation",
+    Kind::Choice(&["paper", "tight"]),
+    "The papers' model, or a strengthened one",
+)
+.default("paper");
 const OPTIONS: [Setting; 2] =
     [FORMULATION, Setting::new("warm", Kind::Flag, "Start from a heuristic solution").default("false")];
 
@@ -31,7 +35,7 @@ pub(super) fn cbc_entry() -> Entry {
 }
 
 /// The name and version of each backend in this build.
-#[cfg(feature = "study")]
+#[cfg(feature = "cli")]
 pub fn versions() -> Vec<(&'static str, String)> {
     vec![
         #[cfg(feature = "highs")]
@@ -42,7 +46,8 @@ pub fn versions() -> Vec<(&'static str, String)> {
 }
 
 fn entry(name: &str, backend: Backend) -> Entry {
-    Entry::with_options(name, &OPTIONS, move |settings| Milp { backend, style: Style::of(settings) }).proves_optimality()
+    Entry::with_options(name, &OPTIONS, move |settings| Milp { backend, style: Style::of(settings) })
+        .proves_optimality()
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +65,10 @@ pub struct Style {
 impl Style {
     pub fn of(settings: &Settings) -> Self {
         let is_tight = settings.text(FORMULATION.name) == Some("tight");
-        Self { formulation: if is_tight { Formulation::Tight } else { Formulation::Paper }, warm: settings.flag("warm") }
+        Self {
+            formulation: if is_tight { Formulation::Tight } else { Formulation::Paper },
+            warm: settings.flag("warm"),
+        }
     }
 }
 
@@ -69,7 +77,11 @@ impl Style {
 #[error("the model would have more than the limit of {} constraints", model::MOST_ROWS)]
 pub struct TooLarge;
 
-fn formulate<'a>(instance: &'a Instance, style: Style, context: &Context) -> Result<Formulated<'a>, TooLarge> {
+fn formulate<'a>(
+    instance: &'a Instance,
+    style: Style,
+    context: &Context,
+) -> Result<Formulated<'a>, TooLarge> {
     match instance {
         Instance::Sequencing(sequencing) => schedule::formulate(instance, sequencing, style, context),
         Instance::Cpcmkp(cpcmkp) => selection::formulate(instance, cpcmkp, style, context),
@@ -94,7 +106,10 @@ impl Solver for Milp {
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
         let Formulated { model, decode, scale, known } = match formulate(instance, self.style, context) {
             Ok(formulated) => formulated,
-            Err(error) => return Ok(Answer { cause: Some(error.to_string()), ..Answer::no_solution() }.stopped_by(Limit::Size)),
+            Err(error) => {
+                return Ok(Answer { cause: Some(error.to_string()), ..Answer::no_solution() }
+                    .stopped_by(Limit::Size));
+            }
         };
         let start = known.clone().filter(|_| self.style.warm);
         start.iter().for_each(|solution| context.offer(solution.clone()));
@@ -105,7 +120,9 @@ impl Solver for Milp {
         let (found, bound) = match (self.backend)(model, context, &offer)? {
             Verdict::Infeasible if known.is_none() => return Ok(Answer::infeasible()),
             Verdict::Infeasible => (None, None),
-            Verdict::Stopped { columns, bound } => (columns.and_then(|columns| valid(&columns)), scale.bound(bound)),
+            Verdict::Stopped { columns, bound } => {
+                (columns.and_then(|columns| valid(&columns)), scale.bound(bound))
+            }
         };
         let beats = |bound: Value| {
             let mut values = found.iter().chain(&known).filter_map(|solution| check(instance, solution).ok());

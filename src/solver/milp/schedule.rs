@@ -17,14 +17,20 @@ use crate::solver::{Context, Limits, solve};
 const BEAM_WIDTH: usize = 16;
 const MOST_PAIRS: usize = 50 * MOST_ROWS;
 
-pub fn formulate<'a>(whole: &Instance, instance: &'a Sequencing, style: Style, context: &Context) -> Result<Formulated<'a>, TooLarge> {
+pub fn formulate<'a>(
+    whole: &Instance,
+    instance: &'a Sequencing,
+    style: Style,
+    context: &Context,
+) -> Result<Formulated<'a>, TooLarge> {
     let (vehicles, pairs) = (instance.vehicles(), conflicting_pairs(instance));
     if pairs > if style.formulation == Formulation::Paper { MOST_ROWS / 2 } else { MOST_PAIRS } {
         return Err(TooLarge);
     }
     let limits = Limits { time: context.time_left() / 2, ..context.limits() };
     let needs_incumbent = style.warm || style.formulation == Formulation::Tight;
-    let known = needs_incumbent.then(|| solve(&Widening::narrow_beam(BEAM_WIDTH), whole, limits).solution).flatten();
+    let known =
+        needs_incumbent.then(|| solve(&Widening::narrow_beam(BEAM_WIDTH), whole, limits).solution).flatten();
     let incumbent = if let Some(Solution::Schedule(schedule)) = &known { Some(schedule) } else { None };
 
     let mut builder = Builder::new(instance, style, incumbent);
@@ -37,7 +43,11 @@ pub fn formulate<'a>(whole: &Instance, instance: &'a Sequencing, style: Style, c
 
     // Big-M multiplies the integrality tolerance, so only the order is trusted.
     let decode = move |columns: &[f64]| {
-        let entries: Vec<Time> = vehicles.iter().zip(columns).map(|(vehicle, &delay)| vehicle.release + Time::nearest(delay)).collect();
+        let entries: Vec<Time> = vehicles
+            .iter()
+            .zip(columns)
+            .map(|(vehicle, &delay)| vehicle.release + Time::nearest(delay))
+            .collect();
         earliest_schedule(instance, &windows::sorted_by(&entries)).ok().map(Solution::from)
     };
     Ok(Formulated { model: builder.model, decode: Box::new(decode), scale, known })
@@ -48,7 +58,8 @@ fn conflicting_pairs(instance: &Sequencing) -> usize {
     let mut counts = vec![0; movements.len()];
     instance.vehicles().iter().for_each(|vehicle| counts[vehicle.movement] += 1);
     let pairs = (0..movements.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let foes = pairs.filter(|&(a, b)| movements[a].lane != movements[b].lane && instance.separation(a, b).is_some());
+    let foes =
+        pairs.filter(|&(a, b)| movements[a].lane != movements[b].lane && instance.separation(a, b).is_some());
     foes.map(|(a, b)| counts[a] * counts[b]).sum()
 }
 
@@ -71,7 +82,9 @@ impl<'a> Builder<'a> {
         let start = incumbent.filter(|_| style.warm).map(Schedule::entries);
         let mut model = Model { start: start.map(|_| Vec::new()), ..Model::default() };
         // In an earliest schedule, each vehicle enters at its release or one separation after another.
-        let longest_gap = |movement| instance.separations_after(movement).iter().flatten().max().copied().unwrap_or_default();
+        let longest_gap = |movement| {
+            instance.separations_after(movement).iter().flatten().max().copied().unwrap_or_default()
+        };
         let last_release = vehicles.iter().map(|vehicle| vehicle.release).max().unwrap_or_default();
         let horizon = last_release + vehicles.iter().map(|vehicle| longest_gap(vehicle.movement)).sum();
         let (earliest, latest) = match style.formulation {
@@ -82,14 +95,29 @@ impl<'a> Builder<'a> {
         let start = start.unwrap_or_default();
         let delays = vehicles.iter().enumerate().map(|(index, vehicle)| {
             let last = latest[index].min(vehicle.deadline.unwrap_or(horizon));
-            let bounds = (earliest[index] - vehicle.release).seconds()..=(last.max(earliest[index]) - vehicle.release).seconds();
-            let delay = model.column(variable().bounds(bounds).name(format!("delay_{index}")), || (start[index] - vehicle.release).seconds());
+            let bounds = (earliest[index] - vehicle.release).seconds()
+                ..=(last.max(earliest[index]) - vehicle.release).seconds();
+            let delay = model.column(variable().bounds(bounds).name(format!("delay_{index}")), || {
+                (start[index] - vehicle.release).seconds()
+            });
             // Backends reject crossed bounds, so an empty window becomes a constraint.
-            model.constraints.extend((last < earliest[index]).then(|| Expression::from(delay).leq((last - vehicle.release).seconds())));
+            model.constraints.extend(
+                (last < earliest[index])
+                    .then(|| Expression::from(delay).leq((last - vehicle.release).seconds())),
+            );
             delay
         });
         let delays = delays.collect();
-        Self { instance, formulation: style.formulation, model, start, delays, earliest, latest, precedes: FxHashMap::default() }
+        Self {
+            instance,
+            formulation: style.formulation,
+            model,
+            start,
+            delays,
+            earliest,
+            latest,
+            precedes: FxHashMap::default(),
+        }
     }
 
     /// By how much `follower` enters later than its separation after `leader` demands.
@@ -122,13 +150,20 @@ impl<'a> Builder<'a> {
 
     fn separate_conflicts(&mut self) -> Result<(), TooLarge> {
         let (instance, vehicles) = (self.instance, self.instance.vehicles());
-        let longest = (0..instance.movements().len()).flat_map(|a| instance.separations_after(a)).flatten().max();
-        let span = self.latest.iter().max().zip(self.earliest.iter().min()).map(|(&last, &first)| last - first);
+        let longest =
+            (0..instance.movements().len()).flat_map(|a| instance.separations_after(a)).flatten().max();
+        let span =
+            self.latest.iter().max().zip(self.earliest.iter().min()).map(|(&last, &first)| last - first);
         let big_m = (span.unwrap_or_default() + longest.copied().unwrap_or_default()).seconds();
         for (index, lane) in instance.lanes().iter().enumerate() {
             for other in &instance.lanes()[..index] {
-                let pairs = lane.vehicles.iter().flat_map(|&a| other.vehicles.iter().map(move |&b| (a.min(b), a.max(b))));
-                for (a, b) in pairs.filter(|&(a, b)| instance.separation(vehicles[a].movement, vehicles[b].movement).is_some()) {
+                let pairs = lane
+                    .vehicles
+                    .iter()
+                    .flat_map(|&a| other.vehicles.iter().map(move |&b| (a.min(b), a.max(b))));
+                for (a, b) in pairs.filter(|&(a, b)| {
+                    instance.separation(vehicles[a].movement, vehicles[b].movement).is_some()
+                }) {
                     match self.formulation {
                         Formulation::Paper => self.choose_order(a, b, [big_m; 2]).map(drop)?,
                         Formulation::Tight => self.separate_tightly(a, b)?,
@@ -149,15 +184,26 @@ impl<'a> Builder<'a> {
     }
 
     fn separate_tightly(&mut self, a: usize, b: usize) -> Result<(), TooLarge> {
-        let held_until = |leader: usize, follower: usize| self.earliest[leader] + windows::headway(self.instance, leader, follower);
+        let held_until = |leader: usize, follower: usize| {
+            self.earliest[leader] + windows::headway(self.instance, leader, follower)
+        };
         for (leader, follower) in [(a, b), (b, a)] {
             if held_until(follower, leader) > self.latest[leader] {
                 let is_binding = self.worst_shortfall(leader, follower) > Time::ZERO;
-                return if is_binding { self.model.require(self.margin(leader, follower).geq(0)) } else { Ok(()) };
+                return if is_binding {
+                    self.model.require(self.margin(leader, follower).geq(0))
+                } else {
+                    Ok(())
+                };
             }
         }
-        let waits = [(a, b), (b, a)].map(|(leader, follower)| (follower, held_until(leader, follower) - self.earliest[follower]));
-        let a_first = self.choose_order(a, b, [self.worst_shortfall(a, b).seconds(), self.worst_shortfall(b, a).seconds()])?;
+        let waits = [(a, b), (b, a)]
+            .map(|(leader, follower)| (follower, held_until(leader, follower) - self.earliest[follower]));
+        let a_first = self.choose_order(
+            a,
+            b,
+            [self.worst_shortfall(a, b).seconds(), self.worst_shortfall(b, a).seconds()],
+        )?;
         self.precedes.insert((a, b), a_first);
         // Whoever goes second waits at least for the other's earliest entry.
         for ((follower, wait), goes_second) in waits.into_iter().zip([a_first.into(), 1 - a_first]) {
@@ -178,26 +224,35 @@ impl<'a> Builder<'a> {
             rivals.push((b, self.instance.lane_of(a), a, 1 - a_first));
         }
         rivals.sort_unstable_by_key(|&(vehicle, lane, rival, _)| (vehicle, lane, rival));
-        let mut successive = rivals.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
+        let mut successive =
+            rivals.windows(2).filter(|pair| (pair[0].0, pair[0].1) == (pair[1].0, pair[1].1));
         successive.try_for_each(|pair| self.model.require(pair[0].3.clone().leq(pair[1].3.clone())))
     }
 
     fn set_objective(&mut self) -> Result<Scale, TooLarge> {
         let (instance, vehicles) = (self.instance, self.instance.vehicles());
         let origin = vehicles.iter().map(|vehicle| vehicle.release).min().unwrap_or_default();
-        let gaps = (0..instance.movements().len()).flat_map(|a| instance.separations_after(a)).flatten().copied();
+        let gaps =
+            (0..instance.movements().len()).flat_map(|a| instance.separations_after(a)).flatten().copied();
         let times = gaps.chain(vehicles.iter().map(|vehicle| vehicle.release - origin));
         let tick = Time::from_millis(times.fold(0, |unit, time| time.millis().gcd(&unit)).max(1));
         self.model.step = tick.seconds();
 
         let mut offset = Value::ZERO;
         if instance.objective() == Objective::TotalDelay {
-            self.model.objective = vehicles.iter().zip(&self.delays).map(|(vehicle, &delay)| f64::from(vehicle.weight) * delay).sum();
+            self.model.objective = vehicles
+                .iter()
+                .zip(&self.delays)
+                .map(|(vehicle, &delay)| f64::from(vehicle.weight) * delay)
+                .sum();
         } else {
-            let last_entry = || self.start.iter().map(|&entry| (entry - origin).seconds()).fold(0.0, f64::max);
+            let last_entry =
+                || self.start.iter().map(|&entry| (entry - origin).seconds()).fold(0.0, f64::max);
             let makespan = self.model.column(variable().min(0).name("makespan"), last_entry);
             for &last in instance.lanes().iter().filter_map(|lane| lane.vehicles.last()) {
-                self.model.require((makespan - self.delays[last]).geq((vehicles[last].release - origin).seconds()))?;
+                self.model.require(
+                    (makespan - self.delays[last]).geq((vehicles[last].release - origin).seconds()),
+                )?;
             }
             (self.model.objective, offset) = (makespan.into(), origin.into());
         }
@@ -206,7 +261,11 @@ impl<'a> Builder<'a> {
 }
 
 /// The entries of every schedule that is no worse than the incumbent.
-fn tight_windows(instance: &Sequencing, incumbent: Option<&Schedule>, horizon: Time) -> (Vec<Time>, Vec<Time>) {
+fn tight_windows(
+    instance: &Sequencing,
+    incumbent: Option<&Schedule>,
+    horizon: Time,
+) -> (Vec<Time>, Vec<Time>) {
     let (earliest, mut latest) = (windows::earliest_entries(instance), windows::latest_entries(instance));
     let best = incumbent.map(|schedule| cost(instance, schedule.entries()));
     let budget = best.map(|best| best - cost(instance, &earliest));
@@ -215,7 +274,9 @@ fn tight_windows(instance: &Sequencing, incumbent: Option<&Schedule>, horizon: T
             let mut last = match (instance.objective(), best.zip(budget)) {
                 (_, None) => horizon,
                 (Objective::Makespan, Some((best, _))) => Time::from_millis(best),
-                (Objective::TotalDelay, Some((_, budget))) => affordable_entry(instance, &lane.vehicles[position..], &earliest, budget),
+                (Objective::TotalDelay, Some((_, budget))) => {
+                    affordable_entry(instance, &lane.vehicles[position..], &earliest, budget)
+                }
             };
             if let Some(&behind) = lane.vehicles.get(position + 1) {
                 last = last.min(latest[behind] - windows::headway(instance, vehicle, behind));

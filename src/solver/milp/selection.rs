@@ -9,24 +9,39 @@ use crate::problem::{Cpcmkp, Instance, Selection, Solution, Value};
 use crate::solver::cpcmkp::{conflict_graph, mis};
 use crate::solver::{Context, Limits, solve};
 
-pub fn formulate<'a>(whole: &Instance, instance: &'a Cpcmkp, style: Style, context: &Context) -> Result<Formulated<'a>, TooLarge> {
+pub fn formulate<'a>(
+    whole: &Instance,
+    instance: &'a Cpcmkp,
+    style: Style,
+    context: &Context,
+) -> Result<Formulated<'a>, TooLarge> {
     let vehicles = instance.vehicles();
     let mut members = vec![Vec::new(); instance.movements().len()];
     vehicles.iter().enumerate().for_each(|(index, vehicle)| members[vehicle.movement].push(index));
-    let choices = move || (0..vehicles.len()).flat_map(move |vehicle| instance.exits_of(vehicle).iter().map(move |&exit| (vehicle, exit)));
+    let choices = move || {
+        (0..vehicles.len())
+            .flat_map(move |vehicle| instance.exits_of(vehicle).iter().map(move |&exit| (vehicle, exit)))
+    };
     let pairs: usize = instance.conflicts().iter().map(|&(a, b)| members[a].len() * members[b].len()).sum();
-    if choices().take(MOST_ROWS + 1).count() > MOST_ROWS || (style.formulation == Formulation::Paper && pairs > MOST_ROWS) {
+    if choices().take(MOST_ROWS + 1).count() > MOST_ROWS
+        || (style.formulation == Formulation::Paper && pairs > MOST_ROWS)
+    {
         return Err(TooLarge);
     }
 
     let limits = Limits { time: context.time_left() / 100, ..context.limits() };
     let known = style.warm.then(|| solve(&mis::solve, whole, limits).solution).flatten();
-    let mut start = if let Some(Solution::Selection(selection)) = &known { selection.exits().to_vec() } else { Vec::new() };
+    let mut start = if let Some(Solution::Selection(selection)) = &known {
+        selection.exits().to_vec()
+    } else {
+        Vec::new()
+    };
     let twins = if style.formulation == Formulation::Tight { twin_exits(instance) } else { Vec::new() };
     twins.iter().for_each(|twins| fill_first_twins_fullest(instance, twins, &mut start));
 
     let mut model = Model { start: known.as_ref().map(|_| Vec::new()), step: 1.0, ..Model::default() };
-    let (mut chosen, mut loads) = (vec![Expression::default(); vehicles.len()], vec![Expression::default(); instance.exits().len()]);
+    let (mut chosen, mut loads) =
+        (vec![Expression::default(); vehicles.len()], vec![Expression::default(); instance.exits().len()]);
     // Counting profit in whole ticks keeps the least improvement far above the backends' tolerances.
     let tick = vehicles.iter().fold(0, |unit, vehicle| vehicle.profit.millionths().gcd(&unit)).max(1);
     for (vehicle, exit) in choices() {
@@ -51,7 +66,9 @@ pub fn formulate<'a>(whole: &Instance, instance: &'a Cpcmkp, style: Style, conte
         // Eq. 9.
         Formulation::Paper => {
             for &(a, b) in instance.conflicts() {
-                for (&first, &second) in members[a].iter().flat_map(|first| members[b].iter().map(move |second| (first, second))) {
+                for (&first, &second) in
+                    members[a].iter().flat_map(|first| members[b].iter().map(move |second| (first, second)))
+                {
                     model.require((chosen[first].clone() + chosen[second].clone()).leq(1))?;
                 }
             }
@@ -70,10 +87,18 @@ pub fn formulate<'a>(whole: &Instance, instance: &'a Cpcmkp, style: Style, conte
 
     let decode = move |columns: &[f64]| {
         let mut exits = vec![None; vehicles.len()];
-        choices().zip(columns).filter(|&(_, &value)| value > 0.5).for_each(|((vehicle, exit), _)| exits[vehicle] = Some(exit));
+        choices()
+            .zip(columns)
+            .filter(|&(_, &value)| value > 0.5)
+            .for_each(|((vehicle, exit), _)| exits[vehicle] = Some(exit));
         Some(Selection::new(exits).into())
     };
-    Ok(Formulated { model, decode: Box::new(decode), scale: Scale { step: 1.0, tick: -i128::from(tick), offset: Value::ZERO }, known })
+    Ok(Formulated {
+        model,
+        decode: Box::new(decode),
+        scale: Scale { step: 1.0, tick: -i128::from(tick), offset: Value::ZERO },
+        known,
+    })
 }
 
 /// Sets of exits that serve the same movements, largest first. Swapping the loads of two of them so that
@@ -89,7 +114,12 @@ fn twin_exits(instance: &Cpcmkp) -> Vec<Vec<usize>> {
 }
 
 fn fill_first_twins_fullest(instance: &Cpcmkp, twins: &[usize], exits: &mut [Option<usize>]) {
-    let load = |&exit: &usize| (0..exits.len()).filter(|&v| exits[v] == Some(exit)).map(|v| instance.footprint(v).millimetres()).sum::<i64>();
+    let load = |&exit: &usize| {
+        (0..exits.len())
+            .filter(|&v| exits[v] == Some(exit))
+            .map(|v| instance.footprint(v).millimetres())
+            .sum::<i64>()
+    };
     let mut by_load = twins.to_vec();
     by_load.sort_by_cached_key(|exit| -load(exit));
     for exit in exits.iter_mut().flatten() {

@@ -10,8 +10,13 @@ use crate::settings::{Kind, Setting};
 use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};
 
 const OPTIONS: [Setting; 2] = [
-    Setting::new("iterations", Kind::Count(1, 1 << 40), "Rollouts in all; without it, the time limit decides"),
-    Setting::new("exploration", Kind::Number(0.0, 100.0), "Weight of the exploration term of UCB1").default("0.7"),
+    Setting::new(
+        "iterations",
+        Kind::Count(1, 1 << 40),
+        "Rollouts in all; without it, the time limit decides",
+    ),
+    Setting::new("exploration", Kind::Number(0.0, 100.0), "Weight of the exploration term of UCB1")
+        .default("0.7"),
 ];
 const MOST_NODES: usize = 1 << 20;
 
@@ -57,7 +62,9 @@ impl Solver for Mcts {
             limit = self.iterations.is_none().then_some(Limit::Time);
             if search.best_score < offered && context.elapsed() > Duration::from_millis(1) {
                 offered = search.best_score;
-                timely_schedule(instance, &search.best).into_iter().for_each(|schedule| context.offer(schedule));
+                timely_schedule(instance, &search.best)
+                    .into_iter()
+                    .for_each(|schedule| context.offer(schedule));
             }
             search.root.admit(instance.lane_of(search.best[position]), &mut search.entries);
         }
@@ -78,7 +85,9 @@ impl Prefix<'_> {
     /// The lanes that still have a vehicle, each with its head's earliest entry.
     fn heads(&self) -> impl Iterator<Item = (Time, usize)> {
         let lanes = self.instance.lanes().iter().zip(&self.passed).enumerate();
-        lanes.filter_map(|(index, (lane, &passed))| Some((self.timeline.earliest(*lane.vehicles.get(passed)?), index)))
+        lanes.filter_map(|(index, (lane, &passed))| {
+            Some((self.timeline.earliest(*lane.vehicles.get(passed)?), index))
+        })
     }
 
     fn admit(&mut self, lane: usize, entries: &mut [Time]) {
@@ -182,11 +191,14 @@ impl<'a> Search<'a> {
             return child;
         }
         let is_late = open().any(|child| self.nodes[child].best.0 > 0);
-        let loss = |child: usize| if is_late { self.nodes[child].best.0 } else { self.nodes[child].best.1 } as f64;
-        let (least, most) = open().map(loss).fold((f64::MAX, 0.0f64), |(low, high), x| (low.min(x), high.max(x)));
+        let loss =
+            |child: usize| if is_late { self.nodes[child].best.0 } else { self.nodes[child].best.1 } as f64;
+        let (least, most) =
+            open().map(loss).fold((f64::MAX, 0.0f64), |(low, high), x| (low.min(x), high.max(x)));
         let log_visits = libm::log(self.nodes[node].visits);
         let promise = |child: usize| {
-            (most - loss(child)) / (most - least).max(1.0) + self.exploration * (log_visits / self.nodes[child].visits).sqrt()
+            (most - loss(child)) / (most - least).max(1.0)
+                + self.exploration * (log_visits / self.nodes[child].visits).sqrt()
         };
         open().max_by(|&a, &b| promise(a).total_cmp(&promise(b))).unwrap_or(self.nodes[node].children.start)
     }
@@ -208,9 +220,12 @@ impl<'a> Search<'a> {
     }
 
     fn score(&mut self, complete: Prefix) -> Score {
-        let lateness = complete.instance.vehicles().iter().zip(&self.entries).filter_map(|(vehicle, &entry)| {
-            Some((entry - vehicle.deadline?).millis().max(0))
-        });
+        let lateness = complete
+            .instance
+            .vehicles()
+            .iter()
+            .zip(&self.entries)
+            .filter_map(|(vehicle, &entry)| Some((entry - vehicle.deadline?).millis().max(0)));
         let score = (lateness.sum(), cost(complete.instance, &self.entries));
         if score < self.best_score {
             (self.best_score, self.best) = (score, complete.order);

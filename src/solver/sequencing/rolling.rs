@@ -9,10 +9,16 @@ use crate::settings::{Kind, Setting};
 use crate::solver::{Answer, Configured, Context, Entry, Limit, Limits, SolveError, Solver, Status, solve};
 
 const OPTIONS: [Setting; 3] = [
-    Setting::new("window", Kind::Number(0.001, limits::SECONDS), "Length of a window").unit("s").default("20"),
-    Setting::new("lookahead", Kind::Number(0.0, limits::SECONDS), "How far to optimise past the part that is committed")
+    Setting::new("window", Kind::Number(0.001, limits::SECONDS), "Length of a window")
         .unit("s")
-        .default("0"),
+        .default("20"),
+    Setting::new(
+        "lookahead",
+        Kind::Number(0.0, limits::SECONDS),
+        "How far to optimise past the part that is committed",
+    )
+    .unit("s")
+    .default("0"),
     Setting::new("inner", Kind::Solver, "The solver of each window").default("highs"),
 ];
 
@@ -20,9 +26,16 @@ pub fn entry() -> Entry {
     let entry = Entry::from_factory("rolling", &OPTIONS, |settings, registry| {
         let inner = registry.configure(settings.text("inner").unwrap_or_default())?;
         if !inner.takes(Problem::Sequencing) {
-            return Err(InputError::at("inner", format!("`{}` does not take sequencing instances", inner.spec())));
+            return Err(InputError::at(
+                "inner",
+                format!("`{}` does not take sequencing instances", inner.spec()),
+            ));
         }
-        Ok(Arc::new(Rolling { window: settings.time("window"), lookahead: settings.time("lookahead"), inner }))
+        Ok(Arc::new(Rolling {
+            window: settings.time("window"),
+            lookahead: settings.time("lookahead"),
+            inner,
+        }))
     });
     entry.summary("Bai's rolling optimisation").only(Problem::Sequencing)
 }
@@ -44,10 +57,14 @@ impl Solver for Rolling {
         let (mut timeline, mut entries) = (Timeline::new(instance), vec![Time::ZERO; order.len()]);
         let (mut unseen, mut open) = (order.into_iter().peekable(), Vec::new());
         for (index, &end) in ends.iter().enumerate() {
-            open.extend(std::iter::from_fn(|| unseen.next_if(|&vehicle| arrivals[vehicle] < end + self.lookahead)));
+            open.extend(std::iter::from_fn(|| {
+                unseen.next_if(|&vehicle| arrivals[vehicle] < end + self.lookahead)
+            }));
             let windows_left = if unseen.peek().is_none() { 1 } else { ends.len() - index };
             let limits = Limits { time: context.time_left() / windows_left as u32, ..context.limits() };
-            let Some(schedule) = self.solve_window(after(&timeline, instance, &open), limits, context, &mut answer)? else {
+            let Some(schedule) =
+                self.solve_window(after(&timeline, instance, &open), limits, context, &mut answer)?
+            else {
                 return Ok(answer);
             };
 

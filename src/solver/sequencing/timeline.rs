@@ -54,13 +54,19 @@ impl<'a> Timeline<'a> {
 pub fn earliest_schedule(instance: &Sequencing, order: &[usize]) -> Result<Schedule, Violation> {
     let vehicles = instance.vehicles();
     if order.len() != vehicles.len() {
-        return Err(Violation::new("vehicles", format!("the order lists {} of {} vehicles", order.len(), vehicles.len())));
+        return Err(Violation::new(
+            "vehicles",
+            format!("the order lists {} of {} vehicles", order.len(), vehicles.len()),
+        ));
     }
     let mut queues: Vec<_> = instance.lanes().iter().map(|lane| lane.vehicles.iter()).collect();
     let (mut timeline, mut entries) = (Timeline::new(instance), vec![Time::ZERO; vehicles.len()]);
     for &vehicle in order {
         if vehicle >= vehicles.len() {
-            return Err(Violation::new("vehicles", format!("the order lists {vehicle}, which is no vehicle's index")));
+            return Err(Violation::new(
+                "vehicles",
+                format!("the order lists {vehicle}, which is no vehicle's index"),
+            ));
         }
         let id = &vehicles[vehicle].id;
         match queues[instance.lane_of(vehicle)].next() {
@@ -78,7 +84,9 @@ pub fn earliest_schedule(instance: &Sequencing, order: &[usize]) -> Result<Sched
 pub(in crate::solver) fn timely_schedule(instance: &Sequencing, order: &[usize]) -> Option<Schedule> {
     let schedule = earliest_schedule(instance, order).ok()?;
     let mut pairs = instance.vehicles().iter().zip(schedule.entries());
-    pairs.all(|(vehicle, &entry)| vehicle.deadline.is_none_or(|deadline| entry <= deadline)).then_some(schedule)
+    pairs
+        .all(|(vehicle, &entry)| vehicle.deadline.is_none_or(|deadline| entry <= deadline))
+        .then_some(schedule)
 }
 
 /// A schedule's objective, in milliseconds.

@@ -18,7 +18,8 @@ pub fn earliest_entries(instance: &Sequencing) -> Vec<Time> {
 
 /// Each vehicle's deadline, tightened by the deadlines behind it.
 pub fn latest_entries(instance: &Sequencing) -> Vec<Time> {
-    let mut entries: Vec<Time> = instance.vehicles().iter().map(|vehicle| vehicle.deadline.unwrap_or(NEVER)).collect();
+    let mut entries: Vec<Time> =
+        instance.vehicles().iter().map(|vehicle| vehicle.deadline.unwrap_or(NEVER)).collect();
     for lane in instance.lanes() {
         for pair in lane.vehicles.windows(2).rev() {
             entries[pair[0]] = entries[pair[0]].min(entries[pair[1]] - headway(instance, pair[0], pair[1]));

@@ -40,7 +40,8 @@ fn solve(instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
 
     let whole = batch(&arrivals, if is_exact { usize::MAX } else { LARGEST_HEURISTIC_TABLE });
     let is_whole = whole.iter().map(Vec::len).sum::<usize>() == arrivals.len();
-    let (mut order, mut timeline, mut whole) = (Vec::new(), Timeline::new(instance), is_whole.then_some(whole));
+    let (mut order, mut timeline, mut whole) =
+        (Vec::new(), Timeline::new(instance), is_whole.then_some(whole));
     while order.len() < arrivals.len() {
         let streams = whole.take().unwrap_or_else(|| batch(&arrivals[order.len()..], BATCH_TABLE));
         let Some(part) = Table::new(instance, &streams).best_order(&timeline, context) else { break };
@@ -66,10 +67,11 @@ fn is_wu_problem(instance: &Sequencing) -> bool {
     let vehicles = instance.vehicles();
     let lanes = || instance.lanes().iter().filter(|lane| !lane.vehicles.is_empty());
     let streams: Vec<usize> = lanes().map(|lane| vehicles[lane.vehicles[0]].movement).collect();
-    let triangle = |a, b, c| match (instance.separation(a, b), instance.separation(b, c), instance.separation(a, c)) {
-        (Some(first), Some(second), Some(direct)) => direct <= first + second,
-        _ => false,
-    };
+    let triangle =
+        |a, b, c| match (instance.separation(a, b), instance.separation(b, c), instance.separation(a, c)) {
+            (Some(first), Some(second), Some(direct)) => direct <= first + second,
+            _ => false,
+        };
     instance.objective() == Objective::Makespan
         && vehicles.iter().all(|vehicle| vehicle.deadline.is_none() && streams.contains(&vehicle.movement))
         && streams.iter().all(|&a| streams.iter().all(|&b| streams.iter().all(|&c| triangle(a, b, c))))
@@ -86,7 +88,8 @@ fn streams_of_lanes(instance: &Sequencing) -> Vec<usize> {
     }
     let mut streams: Vec<usize> = Vec::new();
     for foes in &conflict {
-        let is_free = |&stream: &usize| streams.iter().zip(foes).all(|(&other, &foe)| other != stream || !foe);
+        let is_free =
+            |&stream: &usize| streams.iter().zip(foes).all(|(&other, &foe)| other != stream || !foe);
         streams.push((0..lanes).find(is_free).unwrap_or(lanes));
     }
     streams
@@ -109,9 +112,11 @@ impl<'a> Table<'a> {
 
     /// Nodes and bytes, as floats because they can be astronomical.
     fn size(instance: &Sequencing, streams: &[Vec<usize>]) -> (f64, f64) {
-        let lengths = || streams.iter().filter(|stream| !stream.is_empty()).map(|stream| stream.len() as f64 + 1.0);
+        let lengths =
+            || streams.iter().filter(|stream| !stream.is_empty()).map(|stream| stream.len() as f64 + 1.0);
         let nodes = lengths().product::<f64>() * lengths().count() as f64;
-        let kept_times = 2.0 * nodes / lengths().next_back().unwrap_or(1.0) * (instance.movements().len() + 1) as f64;
+        let kept_times =
+            2.0 * nodes / lengths().next_back().unwrap_or(1.0) * (instance.movements().len() + 1) as f64;
         (nodes, nodes + kept_times * size_of::<Time>() as f64)
     }
 
@@ -147,14 +152,16 @@ impl<'a> Table<'a> {
                 let options = (0..width).filter_map(|before| {
                     let child = slot(index - self.strides[last], before);
                     let entry = vehicle.release.max(times[child + 1 + vehicle.movement]);
-                    let is_valid = times[child] < windows::NEVER && vehicle.deadline.is_none_or(|due| entry <= due);
+                    let is_valid =
+                        times[child] < windows::NEVER && vehicle.deadline.is_none_or(|due| entry <= due);
                     is_valid.then_some((entry.max(times[child]), entry, before, child))
                 });
                 let Some((makespan, entry, before, child)) = options.min() else { continue };
                 previous[index * width + last] = before as u8;
                 times[node] = makespan;
                 for (offset, gap) in (1..).zip(self.instance.separations_after(vehicle.movement)) {
-                    times[node + offset] = times[child + offset].max(gap.map_or(Time::ZERO, |gap| entry + gap));
+                    times[node + offset] =
+                        times[child + offset].max(gap.map_or(Time::ZERO, |gap| entry + gap));
                 }
             }
         }

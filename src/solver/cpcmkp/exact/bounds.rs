@@ -61,7 +61,8 @@ impl Fronts {
             chain.iter().map(|&(size, profit)| profit as f64 - prices[pool] * size as f64).fold(0.0, f64::max)
         };
         let ceilings = chains.iter().zip(&cluster.pools).enumerate().map(|(index, (chains, pool))| {
-            prices[index] * pool.capacity as f64 + chains.iter().map(|(_, chain)| gain(index, chain)).sum::<f64>()
+            prices[index] * pool.capacity as f64
+                + chains.iter().map(|(_, chain)| gain(index, chain)).sum::<f64>()
         });
         let ceiling: f64 = ceilings.sum();
         let rounding_margin = 0.5 + ceiling * 1e-9;
@@ -74,11 +75,17 @@ impl Fronts {
             // The first lane is never undecided when a front is read.
             for (_, chain) in chains.iter().rev().take_while(|&&(lane, _)| lane > 0) {
                 needed += gain(index, chain);
-                let keep = |&(size, profit): &Point| size <= pool.capacity && profit as f64 - prices[index] * size as f64 >= needed;
+                let keep = |&(size, profit): &Point| {
+                    size <= pool.capacity && profit as f64 - prices[index] * size as f64 >= needed
+                };
                 let later = &fronts[fronts.len() - 1];
                 let mut front: Vec<Point> = later.iter().copied().filter(keep).collect();
                 for &(size, profit) in chain {
-                    merge(&front, later.iter().map(|point| (point.0 + size, point.1 + profit)).filter(keep), &mut spare);
+                    merge(
+                        &front,
+                        later.iter().map(|point| (point.0 + size, point.1 + profit)).filter(keep),
+                        &mut spare,
+                    );
                     std::mem::swap(&mut front, &mut spare);
                     clock.spend(later.len() + front.len())?;
                 }
@@ -94,8 +101,14 @@ impl Fronts {
     /// `None` where memory ran out. Very low where no completion beats the incumbent that they were built for.
     pub fn bound(&self, first_lane: usize, room: &[i64]) -> Option<i64> {
         let bounds = self.0.iter().zip(room).map(|(tails, &room)| {
-            let front = tails.fronts.get(tails.lanes.len() - tails.lanes.partition_point(|&lane| lane < first_lane))?;
-            Some(front[..front.partition_point(|point| point.0 <= room)].last().map_or(i64::MIN, |point| point.1))
+            let front = tails
+                .fronts
+                .get(tails.lanes.len() - tails.lanes.partition_point(|&lane| lane < first_lane))?;
+            Some(
+                front[..front.partition_point(|point| point.0 <= room)]
+                    .last()
+                    .map_or(i64::MIN, |point| point.1),
+            )
         });
         bounds.into_iter().try_fold(0i64, |total, bound| Some(total.saturating_add(bound?)))
     }

@@ -23,7 +23,9 @@ pub(super) fn fill(cluster: &Cluster, clock: &Clock) -> Filling {
     let ceiling = search.linear_bound(0);
     search.fill_greedily();
     let is_proved = search.best_profit == ceiling
-        || Fronts::new(cluster, search.best_profit, clock).and_then(|fronts| search.branch(0, 0, &fronts)).is_ok();
+        || Fronts::new(cluster, search.best_profit, clock)
+            .and_then(|fronts| search.branch(0, 0, &fronts))
+            .is_ok();
     Filling {
         exits: search.best.iter().map(|&(item, exit)| (cluster.items[item].vehicle, exit)).collect(),
         profit: search.best_profit,
@@ -121,7 +123,8 @@ impl Search<'_> {
                 self.cut_foes(item);
             }
             // The fronts know nothing of conflicts, but the LP sees which lanes they have cut short.
-            if self.cluster.cuts.is_empty() || choice.profit + self.linear_bound(lane + 1) > self.best_profit {
+            if self.cluster.cuts.is_empty() || choice.profit + self.linear_bound(lane + 1) > self.best_profit
+            {
                 self.branch(lane + 1, choice.profit, fronts)?;
             }
             items[start..choice.end].iter().for_each(|item| self.room[item.pool] += item.size);

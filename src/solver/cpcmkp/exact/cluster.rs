@@ -46,7 +46,8 @@ pub struct Segment {
 
 impl Segment {
     fn compare_yield(&self, other: &Self) -> Ordering {
-        (i128::from(self.profit) * i128::from(other.size)).cmp(&(i128::from(other.profit) * i128::from(self.size)))
+        (i128::from(self.profit) * i128::from(other.size))
+            .cmp(&(i128::from(other.profit) * i128::from(self.size)))
     }
 }
 
@@ -66,7 +67,9 @@ pub struct Cluster<'a> {
 impl<'a> Cluster<'a> {
     pub fn new(instance: &'a Cpcmkp, prefixes: &[Prefix], conflicts: Option<&Graph>) -> Self {
         let vehicles = || prefixes.iter().flat_map(|prefix| prefix.vehicles(instance));
-        let choices = vehicles().flat_map(|&vehicle| instance.exits_of(vehicle).windows(2)).map(|pair| (pair[0], pair[1]));
+        let choices = vehicles()
+            .flat_map(|&vehicle| instance.exits_of(vehicle).windows(2))
+            .map(|pair| (pair[0], pair[1]));
         let component = graph::components(instance.exits().len(), choices);
         let mut exits: Vec<usize> = Vec::new();
         let mut is_used = vec![false; component.len()];
@@ -83,20 +86,26 @@ impl<'a> Cluster<'a> {
             capacities[exit] = if exits.len() == 1 { capacity } else { fullest(sizes, capacity) };
         }
         exits.sort_unstable_by_key(|&exit| (component[exit], capacities[exit]));
-        let pool = |exits: &[usize]| Pool { exits: exits.into(), capacity: exits.iter().map(|&exit| capacities[exit]).sum() };
+        let pool = |exits: &[usize]| Pool {
+            exits: exits.into(),
+            capacity: exits.iter().map(|&exit| capacities[exit]).sum(),
+        };
         let pools: Vec<Pool> = exits.chunk_by(|&a, &b| component[a] == component[b]).map(pool).collect();
 
         let item = |&vehicle: &usize| Item {
             vehicle,
             movement: instance.vehicles()[vehicle].movement,
             exits: instance.exits_of(vehicle),
-            pool: pools.partition_point(|pool| component[pool.exits[0]] < component[instance.exits_of(vehicle)[0]]),
+            pool: pools
+                .partition_point(|pool| component[pool.exits[0]] < component[instance.exits_of(vehicle)[0]]),
             size: instance.footprint(vehicle).millimetres(),
             profit: instance.vehicles()[vehicle].profit.millionths(),
         };
-        let mut by_yield: Vec<_> = prefixes.iter().map(|&prefix| (best_yield(instance, prefix), prefix)).collect();
+        let mut by_yield: Vec<_> =
+            prefixes.iter().map(|&prefix| (best_yield(instance, prefix), prefix)).collect();
         by_yield.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let (mut items, mut lanes) = (Vec::with_capacity(prefixes.iter().map(|prefix| prefix.length).sum()), Vec::new());
+        let (mut items, mut lanes) =
+            (Vec::with_capacity(prefixes.iter().map(|prefix| prefix.length).sum()), Vec::new());
         for (_, prefix) in by_yield {
             lanes.push(items.len()..items.len() + prefix.length);
             items.extend(prefix.vehicles(instance).iter().map(item));
@@ -124,7 +133,8 @@ fn fullest(sizes: impl Iterator<Item = i64>, capacity: i64) -> i64 {
     if total <= capacity {
         return total;
     }
-    let unit = sizes.iter().fold(0, |unit, size| if unit != 0 && size % unit == 0 { unit } else { size.gcd(&unit) });
+    let unit =
+        sizes.iter().fold(0, |unit, size| if unit != 0 && size % unit == 0 { unit } else { size.gcd(&unit) });
     let top = capacity / unit;
     if top.saturating_mul(sizes.len() as i64) > MOST_WORK {
         return top * unit;
@@ -151,7 +161,9 @@ fn segments(items: &[Item], lanes: &[Range<usize>]) -> Vec<Segment> {
         for &index in &by_pool {
             let Item { pool, size, profit, .. } = items[index];
             let mut segment = Segment { lane, pool, items: index..index + 1, size, profit };
-            while let Some(last) = all.pop_if(|last| (last.lane, last.pool) == (lane, pool) && last.compare_yield(&segment).is_le()) {
+            while let Some(last) = all
+                .pop_if(|last| (last.lane, last.pool) == (lane, pool) && last.compare_yield(&segment).is_le())
+            {
                 segment.items.start = last.items.start;
                 segment.size += last.size;
                 segment.profit += last.profit;
@@ -164,13 +176,20 @@ fn segments(items: &[Item], lanes: &[Range<usize>]) -> Vec<Segment> {
     all
 }
 
-fn cuts(instance: &Cpcmkp, graph: &Graph, items: &[Item], lanes: &[Range<usize>]) -> Vec<Vec<(usize, usize)>> {
+fn cuts(
+    instance: &Cpcmkp,
+    graph: &Graph,
+    items: &[Item],
+    lanes: &[Range<usize>],
+) -> Vec<Vec<(usize, usize)>> {
     let mut first_use = vec![None; instance.movements().len()];
     for (lane, range) in lanes.iter().enumerate() {
         range.clone().rev().for_each(|index| first_use[items[index].movement] = Some((lane, index)));
     }
     let cuts_of = |(index, item): (usize, &Item)| match first_use[item.movement] {
-        Some((_, first)) if first == index => graph.neighbours(item.movement).ones().filter_map(|foe| first_use[foe]).collect(),
+        Some((_, first)) if first == index => {
+            graph.neighbours(item.movement).ones().filter_map(|foe| first_use[foe]).collect()
+        }
         _ => Vec::new(),
     };
     items.iter().enumerate().map(cuts_of).collect()

@@ -32,7 +32,8 @@ pub fn solve(instance: &Cpcmkp, context: &Context) -> Result<Answer, SolveError>
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(depth * STACK_BYTES_PER_LEVEL);
         let handle = thread.spawn_scoped(scope, || search(instance, context));
-        let handle = handle.map_err(|error| SolveError::Failed(format!("cannot start the search: {error}")))?;
+        let handle =
+            handle.map_err(|error| SolveError::Failed(format!("cannot start the search: {error}")))?;
         Ok(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
 }
@@ -90,7 +91,8 @@ fn search(instance: &Cpcmkp, context: &Context) -> Answer {
         }
         let (clusters, mut profit, mut filled) = (clusters(instance, &phase, conflicts.is_some()), 0, 0);
         // Even out of time, the first phase gets its greedy filling.
-        while filled < clusters.len() && ceiling > best_profit && (best.is_empty() || clock.spend(1).is_ok()) {
+        while filled < clusters.len() && ceiling > best_profit && (best.is_empty() || clock.spend(1).is_ok())
+        {
             let lanes = &clusters[filled];
             if !solved.contains_key(lanes) {
                 solved.insert(lanes.clone(), branch::fill(&Cluster::new(instance, lanes, conflicts), &clock));
@@ -138,7 +140,8 @@ fn phases<'a>(instance: &Cpcmkp, graph: &'a Graph, clock: &Clock) -> (Vec<Vec<Pr
     let reaches = (0..instance.lanes().len()).map(|lane| reach(instance, graph, lane, &mut load));
     let reaches: Vec<Prefix> = reaches.filter(|prefix| prefix.length > 0).collect();
     let movement_of = |&vehicle: &usize| instance.vehicles()[vehicle].movement;
-    let in_reach = graph.vertex_set(reaches.iter().flat_map(|prefix| prefix.vehicles(instance)).map(movement_of));
+    let in_reach =
+        graph.vertex_set(reaches.iter().flat_map(|prefix| prefix.vehicles(instance)).map(movement_of));
 
     // A step of the enumeration costs about a pass over the adjacency matrix.
     let (step_cost, mut effort) = (instance.movements().len() * instance.movements().len().div_ceil(64), 0);
@@ -148,7 +151,8 @@ fn phases<'a>(instance: &Cpcmkp, graph: &'a Graph, clock: &Clock) -> (Vec<Vec<Pr
     });
     let phases = sets.by_ref().take(MOST_PHASES).map(|set| {
         let within = reaches.iter().map(|prefix| {
-            let length = prefix.vehicles(instance).iter().take_while(|vehicle| set[movement_of(vehicle)]).count();
+            let length =
+                prefix.vehicles(instance).iter().take_while(|vehicle| set[movement_of(vehicle)]).count();
             Prefix { length, ..*prefix }
         });
         within.filter(|prefix| prefix.length > 0).collect()
@@ -161,7 +165,9 @@ fn phases<'a>(instance: &Cpcmkp, graph: &'a Graph, clock: &Clock) -> (Vec<Vec<Pr
 fn clusters(instance: &Cpcmkp, prefixes: &[Prefix], has_conflicts: bool) -> Vec<Vec<Prefix>> {
     let (lanes, movements) = (instance.lanes().len(), instance.movements());
     let to_exits = prefixes.iter().flat_map(|prefix| {
-        let runs = prefix.vehicles(instance).chunk_by(|&a, &b| instance.vehicles()[a].movement == instance.vehicles()[b].movement);
+        let runs = prefix
+            .vehicles(instance)
+            .chunk_by(|&a, &b| instance.vehicles()[a].movement == instance.vehicles()[b].movement);
         runs.flat_map(|run| instance.exits_of(run[0])).map(|&exit| (prefix.lane, lanes + exit))
     });
     let conflicts = if has_conflicts { instance.conflicts() } else { &[] };

@@ -22,13 +22,22 @@ pub struct Packing<'a> {
 impl<'a> Packing<'a> {
     pub fn new(cluster: &'a Cluster) -> Self {
         let packers = cluster.pools.iter().map(|_| None).collect();
-        Self { cluster, placed: Vec::with_capacity(cluster.items.len()), room: cluster.capacities.clone(), packers }
+        Self {
+            cluster,
+            placed: Vec::with_capacity(cluster.items.len()),
+            room: cluster.capacities.clone(),
+            packers,
+        }
     }
 
     /// Adds an item to the fullest exit with room, if there is one, and moves no other.
     pub fn slip_in(&mut self, index: usize) -> bool {
         let item = &self.cluster.items[index];
-        let exit = item.exits.iter().filter(|&&exit| self.room[exit] >= item.size).min_by_key(|&&exit| self.room[exit]);
+        let exit = item
+            .exits
+            .iter()
+            .filter(|&&exit| self.room[exit] >= item.size)
+            .min_by_key(|&&exit| self.room[exit]);
         exit.map(|&exit| self.place(index, exit)).is_some()
     }
 
@@ -38,7 +47,8 @@ impl<'a> Packing<'a> {
         homeless.extend(items.filter(|&index| !self.slip_in(index)));
         while let Some(&first) = homeless.first() {
             let pool = self.cluster.items[first].pool;
-            let extra: Vec<usize> = homeless.extract_if(.., |&mut index| self.cluster.items[index].pool == pool).collect();
+            let extra: Vec<usize> =
+                homeless.extract_if(.., |&mut index| self.cluster.items[index].pool == pool).collect();
             if !self.repack(pool, &extra, clock)? {
                 self.truncate(before);
                 return Ok(false);
@@ -67,7 +77,8 @@ impl<'a> Packing<'a> {
         }
         let mut plan = std::mem::take(&mut packer.plan);
         let mut exit_for = |index: usize| {
-            let share = plan.iter_mut().find(|share| share.class == packer.class_of[index] && share.count > 0);
+            let share =
+                plan.iter_mut().find(|share| share.class == packer.class_of[index] && share.count > 0);
             let share = share.expect("the plan places every item");
             share.count -= 1;
             share.exit
@@ -121,11 +132,27 @@ impl<'a> Packer<'a> {
         for alike in members.chunk_by(|a, b| kind(a) == kind(b)) {
             alike.iter().for_each(|&index| class_of[index] = classes.len());
             let item = &items[alike[0]];
-            let allowed: Vec<bool> = exits.iter().map(|exit| item.exits.contains(exit) && item.size <= cluster.capacities[*exit]).collect();
-            classes.push(Class { size: item.size, last_chance: allowed.iter().rposition(|&ok| ok).unwrap_or(0), allowed });
+            let allowed: Vec<bool> = exits
+                .iter()
+                .map(|exit| item.exits.contains(exit) && item.size <= cluster.capacities[*exit])
+                .collect();
+            classes.push(Class {
+                size: item.size,
+                last_chance: allowed.iter().rposition(|&ok| ok).unwrap_or(0),
+                allowed,
+            });
         }
         let failures = exits.iter().map(|_| FxHashSet::default()).collect();
-        Self { cluster, pool, counts: vec![0; classes.len()], classes, class_of, failures, remembered: 0, plan: Vec::new() }
+        Self {
+            cluster,
+            pool,
+            counts: vec![0; classes.len()],
+            classes,
+            class_of,
+            failures,
+            remembered: 0,
+            plan: Vec::new(),
+        }
     }
 
     fn pack(&mut self, items: impl Iterator<Item = usize>, clock: &Clock) -> Result<bool, OutOfTime> {
@@ -173,8 +200,16 @@ impl<'a> Packer<'a> {
             for count in (needed..=fitting).rev() {
                 let smallest_left = if count < available { size } else { state.smallest_left };
                 self.counts[class] = available - count;
-                if self.fill(class + 1, Fill { room: state.room - size * i64::from(count), smallest_left, ..state }, clock)? {
-                    self.plan.push(Share { exit: self.cluster.pools[self.pool].exits[state.bin], class, count });
+                if self.fill(
+                    class + 1,
+                    Fill { room: state.room - size * i64::from(count), smallest_left, ..state },
+                    clock,
+                )? {
+                    self.plan.push(Share {
+                        exit: self.cluster.pools[self.pool].exits[state.bin],
+                        class,
+                        count,
+                    });
                     return Ok(true);
                 }
             }
@@ -185,7 +220,9 @@ impl<'a> Packer<'a> {
             state.smallest_left = size;
         }
         // An exit that could take one more item might as well have it.
-        Ok(state.room <= state.spare && state.room < state.smallest_left && self.open(state.bin + 1, state.spare - state.room, clock)?)
+        Ok(state.room <= state.spare
+            && state.room < state.smallest_left
+            && self.open(state.bin + 1, state.spare - state.room, clock)?)
     }
 }
 

@@ -46,7 +46,8 @@ pub struct Block {
 impl Block {
     /// `vehicles` are sorted by earliest entry.
     pub fn new(instance: &Sequencing, vehicles: &[usize], earliest: &[Time], latest: &[Time]) -> Self {
-        let mut vehicles: Vec<(usize, u32)> = vehicles.iter().copied().zip((0..vehicles.len() as u32).rev()).collect();
+        let mut vehicles: Vec<(usize, u32)> =
+            vehicles.iter().copied().zip((0..vehicles.len() as u32).rev()).collect();
         vehicles.sort_by_key(|&(vehicle, _)| instance.lane_of(vehicle));
         let mut jobs: Vec<Job> = Vec::with_capacity(vehicles.len());
         let (mut lanes, mut lane_of, mut firsts) = (Vec::new(), Vec::new(), Vec::new());
@@ -55,7 +56,8 @@ impl Block {
             let (first_job, first_movement, mut offset) = (jobs.len(), originals.len(), 0);
             for (position, &(index, later_jobs)) in queue.iter().enumerate() {
                 let vehicle = &instance.vehicles()[index];
-                let known = (first_movement..originals.len()).find(|&local| originals[local] == vehicle.movement);
+                let known =
+                    (first_movement..originals.len()).find(|&local| originals[local] == vehicle.movement);
                 if let Some(local) = known {
                     jobs[lasts[local]].successor = jobs.len() as u32;
                     lasts[local] = jobs.len();
@@ -83,7 +85,8 @@ impl Block {
         }
 
         let pairs = originals.iter().flat_map(|&a| originals.iter().map(move |&b| (a, b)));
-        let separation: Vec<i32> = pairs.map(|(a, b)| instance.separation(a, b).map_or(0, |gap| gap.millis() as i32)).collect();
+        let separation: Vec<i32> =
+            pairs.map(|(a, b)| instance.separation(a, b).map_or(0, |gap| gap.millis() as i32)).collect();
         Self {
             objective: instance.objective(),
             has_deadlines: jobs.iter().any(|job| job.latest < windows::NEVER.millis() / 2),

@@ -21,7 +21,11 @@ pub struct Bounds<'a, const N: usize> {
 
 enum Kind<'a, const N: usize> {
     /// `friends` hides, for each movement, the movements that are no foes of it behind [`FAR`].
-    Delay { queues: Queues, views: Vec<View<'a>>, friends: Vec<[i32; N]> },
+    Delay {
+        queues: Queues,
+        views: Vec<View<'a>>,
+        friends: Vec<[i32; N]>,
+    },
     Makespan(Workloads),
 }
 
@@ -44,7 +48,8 @@ impl<'a> View<'a> {
     fn new(block: &Block, horizon: Horizon<'a>) -> Self {
         let index: FxHashMap<usize, usize> = horizon.table.vehicles().zip(0..).collect();
         let covered = block.lanes.iter().map(|lane| {
-            let mut jobs = lane.jobs.clone().filter_map(|job| Some((job, *index.get(&block.jobs[job].vehicle)?)));
+            let mut jobs =
+                lane.jobs.clone().filter_map(|job| Some((job, *index.get(&block.jobs[job].vehicle)?)));
             jobs.next().map_or((0..0, 0), |(first, own)| (first..first + 1 + jobs.count(), own))
         });
         Self { horizon, covered: covered.collect() }
@@ -54,13 +59,16 @@ impl<'a> View<'a> {
 impl<'a, const N: usize> Bounds<'a, N> {
     /// The horizons are ordered by how far they see. The last may be one that sees the whole block.
     pub fn new(block: &'a Block, horizons: &[Horizon<'a>]) -> Self {
-        let hide_friends = |a| array::from_fn(|b| if b < block.movements() && block.are_foes(a, b) { 0 } else { FAR });
+        let hide_friends =
+            |a| array::from_fn(|b| if b < block.movements() && block.are_foes(a, b) { 0 } else { FAR });
         let kind = match block.objective {
             Objective::Makespan => Kind::Makespan(Workloads::new(block)),
             Objective::TotalDelay => Kind::Delay {
                 queues: Queues::new(block),
                 views: horizons.iter().map(|&horizon| View::new(block, horizon)).collect(),
-                friends: (0..if horizons.is_empty() { 0 } else { block.movements() }).map(hide_friends).collect(),
+                friends: (0..if horizons.is_empty() { 0 } else { block.movements() })
+                    .map(hide_friends)
+                    .collect(),
             },
         };
         Self { block, kind }
@@ -70,7 +78,8 @@ impl<'a, const N: usize> Bounds<'a, N> {
     #[inline]
     pub fn of(&self, label: &Label<N>, state: &State<N>, heads: &[Head], cutoff: i64) -> i64 {
         let entry = |head: &Head| state.origin + i64::from(label.ready[head.movement]);
-        if self.block.has_deadlines && heads.iter().any(|head| entry(head) > self.block.jobs[head.job].latest) {
+        if self.block.has_deadlines && heads.iter().any(|head| entry(head) > self.block.jobs[head.job].latest)
+        {
             return INFINITE;
         }
         let (queues, views, friends) = match &self.kind {
@@ -85,8 +94,10 @@ impl<'a, const N: usize> Bounds<'a, N> {
                 let (jobs, own_first) = &view.covered[head.lane];
                 let job = Some(head.job.max(jobs.start)).filter(|&job| job < jobs.end)?;
                 let movement = self.block.jobs[job].movement;
-                let opposed = (0..N).fold(FAR, |first, m| first.min(label.ready[m].max(friends[movement][m])));
-                let (ready, opposed) = (state.origin + i64::from(label.ready[movement]), state.origin + i64::from(opposed));
+                let opposed =
+                    (0..N).fold(FAR, |first, m| first.min(label.ready[m].max(friends[movement][m])));
+                let (ready, opposed) =
+                    (state.origin + i64::from(label.ready[movement]), state.origin + i64::from(opposed));
                 Some(Waiting { job: own_first + job - jobs.start, ready, opposed })
             });
             delay = delay.max(view.horizon.table.delay(lanes).max(0) + view.horizon.later_delay);
@@ -112,7 +123,10 @@ impl Queues {
         let mut sums = Vec::with_capacity(slack.len() + 1);
         sums.push((0, 0i64));
         for (index, job) in block.jobs.iter().enumerate() {
-            sums.push((sums[index].0 + job.weight, sums[index].1.wrapping_add(job.weight.wrapping_mul(slack[index]))));
+            sums.push((
+                sums[index].0 + job.weight,
+                sums[index].1.wrapping_add(job.weight.wrapping_mul(slack[index])),
+            ));
         }
         Self { slack, sums }
     }
@@ -153,7 +167,11 @@ impl Workloads {
             let member = |&movement: &usize| {
                 let others = clique.iter().filter(|&&other| other != movement);
                 let handover = others.map(|&other| block.separation(movement, other)).min().unwrap_or(0);
-                Member { movement, gap: handover.min(block.separation(movement, movement)).into(), handover: handover.into() }
+                Member {
+                    movement,
+                    gap: handover.min(block.separation(movement, movement)).into(),
+                    handover: handover.into(),
+                }
             };
             clique.iter().map(member).collect()
         };
@@ -164,7 +182,13 @@ impl Workloads {
         Self { cliques: graph.clique_cover().take(MOST_CLIQUES).map(members).collect(), followers }
     }
 
-    fn makespan<const N: usize>(&self, block: &Block, label: &Label<N>, state: &State<N>, heads: &[Head]) -> i64 {
+    fn makespan<const N: usize>(
+        &self,
+        block: &Block,
+        label: &Label<N>,
+        state: &State<N>,
+        heads: &[Head],
+    ) -> i64 {
         let ready = |movement: usize| state.origin + i64::from(label.ready[movement]);
         let lanes = heads.iter().map(|head| {
             let last = &block.jobs[block.lanes[head.lane].jobs.end - 1];
@@ -172,7 +196,9 @@ impl Workloads {
         });
         let cliques = self.cliques.iter().filter_map(|clique| {
             let left = || clique.iter().filter(|member| state.next[member.movement] != NO_JOB);
-            let work = |member: &Member| self.followers[state.next[member.movement] as usize] * member.gap + member.handover;
+            let work = |member: &Member| {
+                self.followers[state.next[member.movement] as usize] * member.gap + member.handover
+            };
             let start = left().map(|member| ready(member.movement)).min()?;
             Some(start + left().map(work).sum::<i64>() - left().map(|member| member.handover).max()?)
         });

@@ -69,14 +69,18 @@ pub struct Rules<'a, const N: usize> {
 impl<'a, const N: usize> Rules<'a, N> {
     pub fn new(block: &'a Block) -> Self {
         let count = block.movements();
-        let row = |a: usize| -> [i32; N] { array::from_fn(|b| if b < count { block.separation(a, b) } else { 0 }) };
+        let row =
+            |a: usize| -> [i32; N] { array::from_fn(|b| if b < count { block.separation(a, b) } else { 0 }) };
         let hold = |a: usize| {
             let mut gaps = row(a);
             gaps[block.lanes[block.lane_of[a]].movements.clone()].fill(-FAR);
             gaps
         };
         let from_foes = |b: usize| {
-            let gaps: [i32; N] = array::from_fn(|a| if a < count && block.are_foes(a, b) { block.separation(a, b) } else { 0 });
+            let gaps: [i32; N] =
+                array::from_fn(
+                    |a| if a < count && block.are_foes(a, b) { block.separation(a, b) } else { 0 },
+                );
             (gaps, gaps.map(|gap| if gap > 0 { 0 } else { FAR }))
         };
         let (mut strides, mut stride, mut keys_are_exact) = (Vec::with_capacity(count), 1u64, true);
@@ -86,13 +90,28 @@ impl<'a, const N: usize> Rules<'a, N> {
             let (next, wrapped) = stride.overflowing_mul((lane.jobs.len() as u64 + 1) | 1);
             (stride, keys_are_exact) = (next, keys_are_exact && !wrapped);
         }
-        Self { block, gaps: (0..count).map(row).collect(), holds: (0..count).map(hold).collect(), gaps_from_foes: (0..count).map(from_foes).collect(), strides, keys_are_exact }
+        Self {
+            block,
+            gaps: (0..count).map(row).collect(),
+            holds: (0..count).map(hold).collect(),
+            gaps_from_foes: (0..count).map(from_foes).collect(),
+            strides,
+            keys_are_exact,
+        }
     }
 
     pub fn root(&self) -> State<N> {
         let next = array::from_fn(|movement| self.block.firsts.get(movement).copied().unwrap_or(NO_JOB));
         let weight_left = self.block.jobs.iter().map(|job| job.weight).sum();
-        State { next, key: 0, origin: self.origin(&next), weight_left, untouched: self.block.jobs.len() as u32, first_label: 0, label_count: 1 }
+        State {
+            next,
+            key: 0,
+            origin: self.origin(&next),
+            weight_left,
+            untouched: self.block.jobs.len() as u32,
+            first_label: 0,
+            label_count: 1,
+        }
     }
 
     pub fn key_after(&self, state: &State<N>, movement: usize) -> u64 {
@@ -119,7 +138,11 @@ impl<'a, const N: usize> Rules<'a, N> {
     }
 
     fn origin(&self, next: &[u32; N]) -> i64 {
-        next.iter().filter_map(|&job| self.block.jobs.get(job as usize)).map(|job| job.earliest).min().unwrap_or(0)
+        next.iter()
+            .filter_map(|&job| self.block.jobs.get(job as usize))
+            .map(|job| job.earliest)
+            .min()
+            .unwrap_or(0)
     }
 
     /// When each movement's next job could enter an empty junction.
@@ -131,7 +154,8 @@ impl<'a, const N: usize> Rules<'a, N> {
     pub fn heads(&self, state: &State<N>, heads: &mut Vec<Head>) {
         heads.clear();
         for (index, lane) in self.block.lanes.iter().enumerate() {
-            let job = state.next[lane.movements.clone()].iter().fold(NO_JOB, |first, &job| first.min(job)) as usize;
+            let job =
+                state.next[lane.movements.clone()].iter().fold(NO_JOB, |first, &job| first.min(job)) as usize;
             if let Some(head) = self.block.jobs.get(job) {
                 heads.push(Head { job, movement: head.movement, lane: index });
             }
@@ -140,7 +164,14 @@ impl<'a, const N: usize> Rules<'a, N> {
 
     /// The label after the movement's next job enters. Nothing may enter before it any more.
     #[inline]
-    pub fn extend(&self, label: &Label<N>, from: &State<N>, movement: usize, to: &State<N>, releases: &[i32; N]) -> Label<N> {
+    pub fn extend(
+        &self,
+        label: &Label<N>,
+        from: &State<N>,
+        movement: usize,
+        to: &State<N>,
+        releases: &[i32; N],
+    ) -> Label<N> {
         let (entry, gaps) = (label.ready[movement], &self.gaps[movement]);
         let job = &self.block.jobs[from.next[movement] as usize];
         let shift = (to.origin - from.origin).clamp(0, FAR.into()) as i32;
@@ -161,9 +192,12 @@ impl<'a, const N: usize> Rules<'a, N> {
     #[inline]
     pub fn defer_passed_over(&self, label: &mut Label<N>, before: &Label<N>, entered: usize, heads: &[Head]) {
         for &Head { movement, .. } in heads {
-            if self.gaps[entered][movement] == 0 && (before.ready[movement], movement) < (before.ready[entered], entered) {
+            if self.gaps[entered][movement] == 0
+                && (before.ready[movement], movement) < (before.ready[entered], entered)
+            {
                 let (gaps, friends) = &self.gaps_from_foes[movement];
-                let after_foe = (0..N).fold(FAR, |first, m| first.min((label.ready[m] + gaps[m]).max(friends[m])));
+                let after_foe =
+                    (0..N).fold(FAR, |first, m| first.min((label.ready[m] + gaps[m]).max(friends[m])));
                 label.ready[movement] = label.ready[movement].max(after_foe);
             }
         }
@@ -177,7 +211,8 @@ impl<'a, const N: usize> Rules<'a, N> {
             let start = i64::from(label.ready[head.movement]) - self.block.jobs[head.job].offset;
             for movement in self.block.lanes[head.lane].movements.clone() {
                 if let Some(job) = self.block.jobs.get(state.next[movement] as usize) {
-                    label.ready[movement] = label.ready[movement].max((start + job.offset).min(FAR.into()) as i32);
+                    label.ready[movement] =
+                        label.ready[movement].max((start + job.offset).min(FAR.into()) as i32);
                 }
             }
         }

@@ -37,7 +37,9 @@ impl<const N: usize> Layer<N> {
 
     pub fn append(&mut self, other: &Self) {
         let shift = self.labels.len() as u32;
-        self.states.extend(other.states.iter().map(|state| State { first_label: state.first_label + shift, ..*state }));
+        self.states.extend(
+            other.states.iter().map(|state| State { first_label: state.first_label + shift, ..*state }),
+        );
         self.labels.extend_from_slice(&other.labels);
         self.given_up = self.given_up.min(other.given_up);
     }

@@ -21,10 +21,17 @@ use crate::problem::{Instance, Problem, Time};
 use crate::settings::{Kind, Setting, Settings};
 use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};
 
-const THREADS: Setting = Setting::new("threads", Kind::Count(1, 256), "Threads of the sequencing search").default("1");
+const THREADS: Setting =
+    Setting::new("threads", Kind::Count(1, 256), "Threads of the sequencing search").default("1");
 pub const EXACT_OPTIONS: [Setting; 1] = [THREADS];
-const BEAM_OPTIONS: [Setting; 2] =
-    [Setting::new("width", Kind::Count(1, 1 << 30), "Labels kept in a layer; without it, widens until the limit"), THREADS];
+const BEAM_OPTIONS: [Setting; 2] = [
+    Setting::new(
+        "width",
+        Kind::Count(1, 1 << 30),
+        "Labels kept in a layer; without it, widens until the limit",
+    ),
+    THREADS,
+];
 
 const FIRST_PRICED_WIDTH: usize = 64;
 /// Shorter runs are not worth tracing.
@@ -35,7 +42,10 @@ pub fn beam_entry() -> Entry {
         goal: settings.count("width").map_or(Goal::BestInTime, Goal::Width),
         ..Widening::exact(settings)
     });
-    entry.summary("Anytime beam search on the engine of `exact`").only(Problem::Sequencing).proves_optimality()
+    entry
+        .summary("Anytime beam search on the engine of `exact`")
+        .only(Problem::Sequencing)
+        .proves_optimality()
 }
 
 #[derive(Clone, Copy)]
@@ -81,17 +91,20 @@ impl Widening {
             (Goal::Width(_), _) => Err(None),
             (_, None) => Ok(FIRST_PRICED_WIDTH),
             (Goal::Proof, Some((width, _))) => Ok(width * if width < 1000 { 4 } else { 8 }),
-            (Goal::BestInTime, Some((width, spent))) => match context.time_left().div_duration_f64(spent) * 0.9 {
-                growth if growth < 0.5 => Err(Some(Limit::Time)),
-                growth => Ok((width as f64 * growth.min(3.0)) as usize + 1),
-            },
+            (Goal::BestInTime, Some((width, spent))) => {
+                match context.time_left().div_duration_f64(spent) * 0.9 {
+                    growth if growth < 0.5 => Err(Some(Limit::Time)),
+                    growth => Ok((width as f64 * growth.min(3.0)) as usize + 1),
+                }
+            }
         }
     }
 }
 
 impl Solver for Widening {
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
-        let pool = (self.threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build());
+        let pool =
+            (self.threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(self.threads).build());
         let pool = pool.transpose().map_err(|error| SolveError::Failed(error.to_string()))?;
         let mut parts = Parts::new(instance.sequencing()?);
         let (mut opening, mut last_priced) = (self.opening().into_iter(), None);

@@ -48,7 +48,8 @@ impl<'a> Parts<'a> {
     pub fn new(instance: &'a Sequencing) -> Self {
         let (earliest, movements) = (windows::earliest_entries(instance), instance.movements().len());
         let pairs = (0..movements).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let groups = graph::components(movements, pairs.filter(|&(a, b)| instance.separation(a, b).is_some()));
+        let groups =
+            graph::components(movements, pairs.filter(|&(a, b)| instance.separation(a, b).is_some()));
         let group_of = |vehicle: usize| groups[instance.vehicles()[vehicle].movement];
         let mut order: Vec<usize> = (0..earliest.len()).collect();
         order.sort_by_key(|&vehicle| (group_of(vehicle), earliest[vehicle]));
@@ -107,7 +108,8 @@ impl<'a> Parts<'a> {
 
     fn search(&self, part: &mut Part, pass: &Pass) -> Found {
         let Self { instance, earliest, latest, entries, .. } = self;
-        let stretch = Stretch { instance, vehicles: &self.order[part.span.clone()], earliest, latest, entries };
+        let stretch =
+            Stretch { instance, vehicles: &self.order[part.span.clone()], earliest, latest, entries };
         let block = stretch.block(0..part.span.len());
         let Some(table) = Prices::prepare(&mut part.prices, &block, entries, part.cost, pass) else {
             return search::run(&block, &[], part.cost, pass);
@@ -135,7 +137,8 @@ impl<'a> Parts<'a> {
     }
 
     fn is_settled(&self, part: &Part) -> bool {
-        part.cost <= part.bound || (self.instance.objective() == Objective::Makespan && part.cost <= self.bound)
+        part.cost <= part.bound
+            || (self.instance.objective() == Objective::Makespan && part.cost <= self.bound)
     }
 
     fn combine(&self, a: i64, b: i64) -> i64 {
@@ -149,21 +152,24 @@ impl<'a> Parts<'a> {
         let costs = entries.map(|(vehicle, entry)| match self.instance.objective() {
             Objective::Makespan => entry.millis(),
             Objective::TotalDelay => {
-                (entry - self.earliest[vehicle]).millis() * i64::from(self.instance.vehicles()[vehicle].weight)
+                (entry - self.earliest[vehicle]).millis()
+                    * i64::from(self.instance.vehicles()[vehicle].weight)
             }
         });
         costs.fold(0, |total, cost| self.combine(total, cost))
     }
 
     fn part(&self, span: Range<usize>, group_end: usize) -> Part {
-        let cost = self.cost_of(self.order[span.clone()].iter().map(|&vehicle| (vehicle, self.entries[vehicle])));
+        let cost =
+            self.cost_of(self.order[span.clone()].iter().map(|&vehicle| (vehicle, self.entries[vehicle])));
         Part { span, group_end, cost, bound: 0, prices: None, suffixes: Suffixes::default() }
     }
 
     /// Whether the vehicles on the timeline hold up none of the group's vehicles from `position` on.
     fn is_clean(&self, timeline: &Timeline, position: usize, group_end: usize) -> bool {
         let clear_at = timeline.clear_at();
-        let mut near = self.order[position..group_end].iter().take_while(|&&vehicle| self.earliest[vehicle] < clear_at);
+        let mut near =
+            self.order[position..group_end].iter().take_while(|&&vehicle| self.earliest[vehicle] < clear_at);
         near.all(|&vehicle| timeline.held_until(vehicle) <= self.earliest[vehicle])
     }
 
@@ -212,6 +218,10 @@ impl<'a> Parts<'a> {
                 }
             }
         }
-        self.parts.push(if start == part.span.start { part } else { self.part(start..part.span.end, part.group_end) });
+        self.parts.push(if start == part.span.start {
+            part
+        } else {
+            self.part(start..part.span.end, part.group_end)
+        });
     }
 }

@@ -41,7 +41,8 @@ pub fn run(block: &Block, horizons: &[Horizon], incumbent: i64, pass: &Pass) -> 
         9..=16 => Search::<16>::new(block, horizons, pass).run(incumbent),
         17..=32 => Search::<32>::new(block, horizons, pass).run(incumbent),
         33..=128 => Search::<128>::new(block, horizons, pass).run(incumbent),
-        _ => Search::<{ crate::problem::limits::SEQUENCING_MOVEMENTS }>::new(block, horizons, pass).run(incumbent),
+        _ => Search::<{ crate::problem::limits::SEQUENCING_MOVEMENTS }>::new(block, horizons, pass)
+            .run(incumbent),
     }
 }
 
@@ -75,10 +76,17 @@ struct Search<'a, const N: usize> {
 impl<'a, const N: usize> Search<'a, N> {
     fn new(block: &'a Block, horizons: &[Horizon<'a>], pass: &'a Pass) -> Self {
         // Two layers of up to twice the width, and the edges with their sorting buffer.
-        let bytes_per_label = 4 * (size_of::<Label<N>>() + size_of::<State<N>>()) + 2 * block.lanes.len() * size_of::<Edge>();
+        let bytes_per_label =
+            4 * (size_of::<Label<N>>() + size_of::<State<N>>()) + 2 * block.lanes.len() * size_of::<Edge>();
         let most = (pass.context.limits().memory as usize / 2 / bytes_per_label).clamp(1, 1 << 27);
         let chunk = (CHUNK * 8 / N.max(8)).max(1);
-        Self { rules: Rules::new(block), bounds: Bounds::new(block, horizons), pass, width: pass.width.min(most), chunk }
+        Self {
+            rules: Rules::new(block),
+            bounds: Bounds::new(block, horizons),
+            pass,
+            width: pass.width.min(most),
+            chunk,
+        }
     }
 
     fn run(&self, incumbent: i64) -> Found {
@@ -102,7 +110,7 @@ impl<'a, const N: usize> Search<'a, N> {
             let (mut cutoff, mut rest) = (incumbent, &edges[..]);
             // Reading the clock costs as much as a narrow layer's label, so those layers mostly skip it.
             let is_timed = edges.len() * N > 256 || depth % 64 == 63;
-            while !rest.is_empty() && !(is_timed && context.is_out_of_time()) {
+            while !(rest.is_empty() || (is_timed && context.is_out_of_time())) {
                 rest = self.expand_some(&layer, rest, cutoff, &mut next, &mut scratch);
                 if rest.is_empty() || next.labels.len() > self.width * 3 / 2 {
                     let threshold = next.truncate(self.width, &mut ranks);
@@ -123,7 +131,9 @@ impl<'a, const N: usize> Search<'a, N> {
         }
 
         let best = layer.labels.iter().min_by_key(|label| label.bound);
-        let vehicles = |label: &Label<N>| trail.jobs(label.node).into_iter().map(|job| block.jobs[job].vehicle).collect();
+        let vehicles = |label: &Label<N>| {
+            trail.jobs(label.node).into_iter().map(|job| block.jobs[job].vehicle).collect()
+        };
         let complete = best.filter(|_| depth == block.jobs.len());
         Found {
             order: complete.map(vehicles),
@@ -162,7 +172,11 @@ impl<'a, const N: usize> Search<'a, N> {
             let mut moves = [false; N];
             layer.labels_of(state).iter().for_each(|label| (0..N).for_each(|m| moves[m] |= label.moves[m]));
             for movement in (0..N).filter(|&movement| moves[movement]) {
-                edges.push(Edge { key: self.rules.key_after(state, movement), state: index, movement: movement as u32 });
+                edges.push(Edge {
+                    key: self.rules.key_after(state, movement),
+                    state: index,
+                    movement: movement as u32,
+                });
             }
         }
         match self.pass.pool {
@@ -172,7 +186,14 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Expands a chunk of the edges for each thread, and returns the others.
-    fn expand_some<'e>(&self, layer: &Layer<N>, mut edges: &'e [Edge], cutoff: i64, next: &mut Layer<N>, scratch: &mut Scratch<N>) -> &'e [Edge] {
+    fn expand_some<'e>(
+        &self,
+        layer: &Layer<N>,
+        mut edges: &'e [Edge],
+        cutoff: i64,
+        next: &mut Layer<N>,
+        scratch: &mut Scratch<N>,
+    ) -> &'e [Edge] {
         let is_large = edges.len() > self.chunk;
         let mut take_chunk = || {
             let splits = |&end: &usize| edges[end].key != edges[end - 1].key;
@@ -181,7 +202,8 @@ impl<'a, const N: usize> Search<'a, N> {
         };
         match self.pass.pool {
             Some(pool) if is_large => {
-                let chunks: Vec<&[Edge]> = (0..pool.current_num_threads() * 8).map(|_| take_chunk()).collect();
+                let chunks: Vec<&[Edge]> =
+                    (0..pool.current_num_threads() * 8).map(|_| take_chunk()).collect();
                 let expand = |chunk: &&[Edge]| {
                     let mut part = Layer::new();
                     self.expand(layer, chunk, cutoff, &mut part, &mut Scratch::default());
@@ -196,11 +218,20 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Builds the states that these edges lead to, each with its undominated labels below the cutoff.
-    fn expand(&self, layer: &Layer<N>, edges: &[Edge], cutoff: i64, next: &mut Layer<N>, scratch: &mut Scratch<N>) {
+    fn expand(
+        &self,
+        layer: &Layer<N>,
+        edges: &[Edge],
+        cutoff: i64,
+        next: &mut Layer<N>,
+        scratch: &mut Scratch<N>,
+    ) {
         let (rules, Scratch { heads, candidates, ranking, frontier, .. }) = (&self.rules, scratch);
-        let target = |edge: &Edge| rules.next_after(&layer.states[edge.state as usize], edge.movement as usize);
+        let target =
+            |edge: &Edge| rules.next_after(&layer.states[edge.state as usize], edge.movement as usize);
         let has_shared_lanes = rules.block.lanes.len() < rules.block.movements();
-        for group in edges.chunk_by(|a, b| a.key == b.key && (rules.keys_are_exact || target(a) == target(b))) {
+        for group in edges.chunk_by(|a, b| a.key == b.key && (rules.keys_are_exact || target(a) == target(b)))
+        {
             let state = rules.state_after(&layer.states[group[0].state as usize], group[0].movement as usize);
             let releases = rules.releases(&state);
             rules.heads(&state, heads);

@@ -66,7 +66,11 @@ struct Suffix {
 
 impl Suffix {
     fn horizon(&self) -> Option<Horizon<'_>> {
-        Some(Horizon { table: self.approach.as_ref()?, later_jobs: self.length as u32, later_delay: self.bound })
+        Some(Horizon {
+            table: self.approach.as_ref()?,
+            later_jobs: self.length as u32,
+            later_delay: self.bound,
+        })
     }
 }
 
@@ -90,7 +94,8 @@ impl Suffixes {
             let previous_start = index.checked_sub(1).map_or(0, |previous| self.0[previous].start);
             let (suffix, shorter) = self.0[index..].split_first_mut().expect("the index is in range");
             if suffix.bound < suffix.cost {
-                let (block, horizons) = (stretch.block(suffix.start..stretch.vehicles.len()), horizons(shorter, whole));
+                let (block, horizons) =
+                    (stretch.block(suffix.start..stretch.vehicles.len()), horizons(shorter, whole));
                 for width in [SCOUT_WIDTH, width] {
                     let found = search::run(&block, &horizons, suffix.cost, &Pass { width, ..*pass });
                     (suffix.cost, suffix.bound) = (found.cost, suffix.bound.max(found.bound));
@@ -99,7 +104,13 @@ impl Suffixes {
             if suffix.approach.is_none() {
                 // The overlap covers those who are still queueing when the previous horizon lapses.
                 let before = previous_start.saturating_sub(SPACING)..suffix.start;
-                suffix.approach = Prices::prepare(&mut None, &stretch.block(before.clone()), stretch.entries, stretch.delay(before), pass);
+                suffix.approach = Prices::prepare(
+                    &mut None,
+                    &stretch.block(before.clone()),
+                    stretch.entries,
+                    stretch.delay(before),
+                    pass,
+                );
             }
             let left = memory.checked_sub(suffix.approach.as_ref().map_or(0, Table::bytes));
             match left {
@@ -122,10 +133,18 @@ fn horizons<'a>(suffixes: &'a [Suffix], whole: Horizon<'a>) -> Vec<Horizon<'a>> 
 fn choose(stretch: &Stretch, gap: i64) -> Vec<Suffix> {
     let (count, pressures) = (stretch.vehicles.len(), stretch.pressures());
     let (mut suffixes, mut from) = (Vec::new(), SPACING);
-    while let Some(start) = (from..(from + SPACING).min(count.saturating_sub(SPACING))).min_by_key(|&start| pressures[start]) {
+    while let Some(start) =
+        (from..(from + SPACING).min(count.saturating_sub(SPACING))).min_by_key(|&start| pressures[start])
+    {
         let length = count - start;
         if (pressures[start] as f64) < gap as f64 * length as f64 / count as f64 {
-            suffixes.push(Suffix { start, length, cost: stretch.delay(start..count), bound: 0, approach: None });
+            suffixes.push(Suffix {
+                start,
+                length,
+                cost: stretch.delay(start..count),
+                bound: 0,
+                approach: None,
+            });
         }
         from = start + SPACING;
     }

@@ -85,7 +85,11 @@ impl Ascent {
     /// Tries one step, aiming at the cost of the incumbent. Returns the effort, in table cells.
     pub fn step(&mut self, block: &Block, phases: &[Vec<usize>], incumbent: i64) -> usize {
         let is_first = self.value == i64::MIN;
-        let movable = self.centre.iter().zip(&self.direction).map(|(&price, &slope)| if price > 0.0 { slope } else { slope.max(0.0) });
+        let movable = self
+            .centre
+            .iter()
+            .zip(&self.direction)
+            .map(|(&price, &slope)| if price > 0.0 { slope } else { slope.max(0.0) });
         let norm = movable.map(|slope| slope * slope).sum::<f32>().max(1e-3);
         let length = if is_first { 0.0 } else { self.stride * (incumbent - self.value) as f32 / norm };
         for ((trial, centre), slope) in self.trial.iter_mut().zip(&self.centre).zip(&self.direction) {
@@ -120,10 +124,13 @@ impl Ascent {
         self.rounded.iter_mut().zip(&self.trial).for_each(|(rounded, &price)| *rounded = price as i64);
         let mut value = self.plans.solve(block, &self.rounded);
         self.excess.fill(0.0);
-        let has_escaped = self.plans.trace(block, |movement, occupied| self.excess[movement * slots..][occupied].fill(1.0));
+        let has_escaped =
+            self.plans.trace(block, |movement, occupied| self.excess[movement * slots..][occupied].fill(1.0));
         self.escapes += BLEND * (f32::from(has_escaped) - self.escapes);
         for slot in 0..slots {
-            let revenue = |phase: &&Vec<usize>| phase.iter().map(|&movement| self.rounded[movement * slots + slot]).sum::<i64>();
+            let revenue = |phase: &&Vec<usize>| {
+                phase.iter().map(|&movement| self.rounded[movement * slots + slot]).sum::<i64>()
+            };
             if let Some(phase) = phases.iter().max_by_key(revenue) {
                 value -= revenue(&phase);
                 phase.iter().for_each(|&movement| self.excess[movement * slots + slot] -= 1.0);

@@ -65,17 +65,26 @@ impl Grid {
         for index in by_release {
             let job = &block.jobs[index];
             served = entries[job.vehicle].millis().max(served);
-            ends[index] = served + shape.reach * ((served - job.earliest) / 2 + 4 * i64::from(block.longest_gap));
+            ends[index] =
+                served + shape.reach * ((served - job.earliest) / 2 + 4 * i64::from(block.longest_gap));
         }
         let span = ends.iter().max()? + 2 * i64::from(block.longest_gap) + step - start;
         let weight: i64 = block.jobs.iter().map(|job| job.weight).sum();
-        if span / step > MOST_SLOTS || span > 1 << 29 || weight.checked_mul(span).is_none_or(|cost| cost > 1 << 56) {
+        if span / step > MOST_SLOTS
+            || span > 1 << 29
+            || weight.checked_mul(span).is_none_or(|cost| cost > 1 << 56)
+        {
             return None;
         }
 
         let mut cells = 0;
         let windows = block.jobs.iter().zip(ends).map(|(job, end)| {
-            let window = Window { first: slot(job.earliest), last: slot(end) + 1, cell: cells, slope: job.weight * step };
+            let window = Window {
+                first: slot(job.earliest),
+                last: slot(end) + 1,
+                cell: cells,
+                slope: job.weight * step,
+            };
             cells = window.cells().end() + 1;
             window
         });
@@ -90,7 +99,8 @@ impl Grid {
 fn faithful_step(block: &Block, resolution: i64) -> Option<i64> {
     let movements = 0..block.movements();
     let pairs = movements.clone().flat_map(|a| movements.clone().map(move |b| (a, b)));
-    let mut gaps: Vec<i64> = pairs.map(|(a, b)| block.separation(a, b).into()).filter(|&gap| gap > 0).collect();
+    let mut gaps: Vec<i64> =
+        pairs.map(|(a, b)| block.separation(a, b).into()).filter(|&gap| gap > 0).collect();
     gaps.sort_unstable();
     gaps.dedup();
     let longest = (gaps.first()? / resolution).max(1);

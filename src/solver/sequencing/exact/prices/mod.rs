@@ -35,7 +35,13 @@ pub struct Prices {
 
 impl Prices {
     /// Improves a block's prices with the effort that the pass allows, and tabulates the bound.
-    pub fn prepare(prices: &mut Option<Self>, block: &Block, entries: &[Time], incumbent: i64, pass: &Pass) -> Option<Table> {
+    pub fn prepare(
+        prices: &mut Option<Self>,
+        block: &Block,
+        entries: &[Time],
+        incumbent: i64,
+        pass: &Pass,
+    ) -> Option<Table> {
         if !pass.is_priced || block.objective != Objective::TotalDelay || incumbent >= 1 << 40 {
             return None;
         }
@@ -47,10 +53,15 @@ impl Prices {
         while effort > 0 && !pass.context.is_out_of_time() && prices.ascent.value() < incumbent {
             let Shape { resolution, reach } = prices.shape;
             if prices.can_grow && prices.ascent.is_cramped() {
-                prices.can_grow = prices.reshape(Shape { resolution, reach: reach * 2 }, block, entries, pass);
+                prices.can_grow =
+                    prices.reshape(Shape { resolution, reach: reach * 2 }, block, entries, pass);
             } else if prices.ascent.has_converged() {
-                let finer = RESOLUTIONS.into_iter().find(|&finer| finer > resolution && prices.ascent.grid().step > 1);
-                if !finer.is_some_and(|resolution| prices.reshape(Shape { resolution, reach }, block, entries, pass)) {
+                let finer = RESOLUTIONS
+                    .into_iter()
+                    .find(|&finer| finer > resolution && prices.ascent.grid().step > 1);
+                if !finer.is_some_and(|resolution| {
+                    prices.reshape(Shape { resolution, reach }, block, entries, pass)
+                }) {
                     break;
                 }
             }
@@ -68,7 +79,8 @@ impl Prices {
         let shape = Shape { resolution: RESOLUTIONS[0], reach: 1 };
         let grid = Grid::new(block, entries, shape, pass)?;
         let graph = Graph::from_fn(block.movements(), |a, b| block.separation(a, b) > 0);
-        let priced = graph.vertex_set((0..block.movements()).filter(|&movement| grid.occupancy[movement] > 0));
+        let priced =
+            graph.vertex_set((0..block.movements()).filter(|&movement| grid.occupancy[movement] > 0));
         let mut sets = graph.independent_sets(priced, || pass.context.is_out_of_time());
         let phases = sets.by_ref().take(MOST_PHASES).map(|set| set.ones().collect()).collect();
         sets.is_complete().then(|| Self { phases, shape, can_grow: true, ascent: Ascent::new(block, grid) })

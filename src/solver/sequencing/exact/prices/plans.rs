@@ -21,7 +21,11 @@ pub struct Plans {
 
 impl Plans {
     pub fn new(block: &Block, grid: Grid) -> Self {
-        Self { paid: vec![0; block.movements() * (grid.slots + 1)], cells: vec![Cell::default(); grid.cells], grid }
+        Self {
+            paid: vec![0; block.movements() * (grid.slots + 1)],
+            cells: vec![Cell::default(); grid.cells],
+            grid,
+        }
     }
 
     #[inline]
@@ -95,9 +99,11 @@ impl Plans {
             if from < to {
                 let cells = |ahead: usize| &self.cells[next.cell + from + ahead - next.first..][..to - from];
                 let (apart, in_platoon) = (cells(lag), cells(headway));
-                let (before, after, first_delay) = (&paid[from..to], &paid[from + occupancy..][..to - from], delay(from));
+                let (before, after, first_delay) =
+                    (&paid[from..to], &paid[from + occupancy..][..to - from], delay(from));
                 row.extend((0..to - from).map(|i| {
-                    first_delay + window.slope * i as i64 - before[i] + (after[i] + apart[i].alone).min(in_platoon[i].following)
+                    first_delay + window.slope * i as i64 - before[i]
+                        + (after[i] + apart[i].alone).min(in_platoon[i].following)
                 }));
             }
             row.extend((to..slots.end).map(anywhere));
@@ -133,7 +139,8 @@ impl Plans {
                 if job + 1 < lane.jobs.end {
                     let headway = self.headway(block, job);
                     let joins = !is_free && {
-                        let (apart, in_platoon) = self.options(job, entry, headway, occupancy, self.paid(movement));
+                        let (apart, in_platoon) =
+                            self.options(job, entry, headway, occupancy, self.paid(movement));
                         in_platoon < apart
                     };
                     next = match joins {

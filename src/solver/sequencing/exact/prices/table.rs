@@ -36,9 +36,12 @@ pub struct Waiting {
 impl Table {
     pub(super) fn new(block: &Block, plans: Plans, prices: &[i64], phases: &[Vec<usize>]) -> Self {
         let slots = plans.grid.slots;
-        let tracked = block.lanes.len().min(MOST_TRACKED).min((MOST_REFUNDS / (slots + 1)).max(1).ilog2() as usize);
+        let tracked =
+            block.lanes.len().min(MOST_TRACKED).min((MOST_REFUNDS / (slots + 1)).max(1).ilog2() as usize);
         let mut dearest: Vec<usize> = (0..block.lanes.len()).collect();
-        dearest.sort_by_key(|&lane| -block.lanes[lane].movements.clone().map(|m| plans.paid(m)[slots]).sum::<i64>());
+        dearest.sort_by_key(|&lane| {
+            -block.lanes[lane].movements.clone().map(|m| plans.paid(m)[slots]).sum::<i64>()
+        });
         let mut bits = vec![None; block.lanes.len()];
         dearest.iter().take(tracked).enumerate().for_each(|(bit, &lane)| bits[lane] = Some(bit));
 
@@ -55,7 +58,8 @@ impl Table {
                     match bits[block.lane_of[movement]] {
                         _ if price == 0 => {}
                         None => subsets.iter_mut().for_each(|(_, revenue)| *revenue += price),
-                        Some(bit) => (0..subsets.len()).for_each(|i| subsets.push((subsets[i].0 | 1 << bit, subsets[i].1 + price))),
+                        Some(bit) => (0..subsets.len())
+                            .for_each(|i| subsets.push((subsets[i].0 | 1 << bit, subsets[i].1 + price))),
                     }
                 }
                 subsets.iter().for_each(|&(set, revenue)| row[set] = revenue.max(row[set]));
@@ -72,7 +76,12 @@ impl Table {
         let jobs = block.lanes.iter().zip(bits).flat_map(|(lane, bit)| {
             lane.jobs.clone().map(move |index| {
                 let Job { vehicle, movement, .. } = block.jobs[index];
-                Priced { vehicle, movement, bit, continues: index == lane.jobs.start || block.jobs[index - 1].movement == movement }
+                Priced {
+                    vehicle,
+                    movement,
+                    bit,
+                    continues: index == lane.jobs.start || block.jobs[index - 1].movement == movement,
+                }
             })
         });
         Self { plans, refunds, tracked, jobs: jobs.collect() }
@@ -100,7 +109,8 @@ impl Table {
             // Until a foe is ready the lane is refunded whatever it does, so it may as well be charged.
             total += if from < opposed && priced.continues {
                 let paid = self.plans.paid(priced.movement);
-                (paid[opposed] + self.plans.alone(job, opposed)).min(self.plans.following(job, from, paid)) - paid[from]
+                (paid[opposed] + self.plans.alone(job, opposed)).min(self.plans.following(job, from, paid))
+                    - paid[from]
             } else {
                 self.plans.alone(job, from)
             };

@@ -1,0 +1,46 @@
+//! `giveway export`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use crate::input::InputError;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The instance
+    file: PathBuf,
+    /// MODEL.mps or MODEL.lp
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The papers' model, or a strengthened one
+    #[arg(long, default_value = "paper", value_parser = ["paper", "tight"])]
+    formulation: String,
+}
+
+#[cfg(any(feature = "highs", feature = "cbc"))]
+pub fn run(arguments: &Arguments) -> Result<()> {
+    use crate::settings::Settings;
+    use crate::solver::milp::export::{Format, export};
+    use crate::solver::milp::{FORMULATION, Style};
+
+    let format = match arguments.output.extension().map(|extension| extension.to_ascii_lowercase()) {
+        Some(extension) if extension == "mps" => Format::Mps,
+        Some(extension) if extension == "lp" => Format::Lp,
+        _ => {
+            return Err(InputError::new("the name must end in .mps or .lp")
+                .in_file(&arguments.output)
+                .into());
+        }
+    };
+    let style =
+        Style::of(&Settings::resolve(&[FORMULATION], [(FORMULATION.name, arguments.formulation.as_str())])?);
+    let text = export(&super::read_instance(&arguments.file)?, style, format)
+        .map_err(|error| InputError::new(error).in_file(&arguments.file))?;
+    crate::output::write(&arguments.output, text)
+}
+
+#[cfg(not(any(feature = "highs", feature = "cbc")))]
+pub fn run(_: &Arguments) -> Result<()> {
+    Err(InputError::new("`export` needs a build with the cargo feature `highs` or `cbc`").into())
+}

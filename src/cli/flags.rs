@@ -1,0 +1,91 @@
+//! Command-line flags made from the settings of a generator or importer.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+
+use crate::settings::{Kind, Setting};
+
+/// A subcommand with a flag for each setting, a seed and an output file.
+pub fn subcommand(name: &'static str, about: &'static str, settings: &[Setting]) -> Command {
+    let flag = |setting: &Setting| {
+        let argument = Arg::new(setting.name).help(setting.to_string()).allow_negative_numbers(true);
+        match (setting.name, setting.kind) {
+            ("file", _) => argument.required(true).value_name("FILE"),
+            ("routes", _) => {
+                argument.long("routes").value_name("FILES").num_args(1..).action(ArgAction::Append)
+            }
+            (name, Kind::Number(..) | Kind::Count(..)) => argument.long(name).value_name("NUMBER"),
+            (name, _) => argument.long(name).value_name(name.to_uppercase()),
+        }
+    };
+    let seed = Arg::new("seed")
+        .long("seed")
+        .value_name("N")
+        .value_parser(value_parser!(u64))
+        .default_value("1")
+        .help("Seed of the random draws");
+    let output = Arg::new("output")
+        .short('o')
+        .long("output")
+        .value_name("FILE")
+        .value_parser(value_parser!(PathBuf))
+        .help("Where to write; by default, standard output");
+    Command::new(name).about(about).args(settings.iter().map(flag)).args([seed, output])
+}
+
+/// What was given to such a subcommand.
+#[derive(Default)]
+pub struct Given {
+    pub name: String,
+    pub seed: u64,
+    pub output: Option<PathBuf>,
+    values: Vec<(String, String)>,
+}
+
+impl Given {
+    pub fn of(matches: &ArgMatches) -> Self {
+        let Some((name, matches)) = matches.subcommand() else { return Self::default() };
+        let value = |id: &clap::Id| {
+            Some((
+                id.to_string(),
+                matches.try_get_many::<String>(id.as_str()).ok()??.cloned().collect::<Vec<_>>().join(","),
+            ))
+        };
+        let (seed, output) =
+            (matches.get_one("seed").copied().unwrap_or_default(), matches.get_one("output").cloned());
+        Self { name: name.into(), seed, output, values: matches.ids().filter_map(value).collect() }
+    }
+
+    pub fn pairs(&self) -> Vec<(&str, &str)> {
+        self.values.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
+    }
+}
+
+/// Arguments that are one of the subcommands of `S`.
+pub struct OneOf<S>(pub Given, std::marker::PhantomData<S>);
+
+pub trait Subcommands {
+    fn all() -> Vec<Command>;
+}
+
+impl<S> clap::FromArgMatches for OneOf<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Ok(Self(Given::of(matches), std::marker::PhantomData))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Given::of(matches);
+        Ok(())
+    }
+}
+
+impl<S: Subcommands> clap::Args for OneOf<S> {
+    fn augment_args(command: Command) -> Command {
+        command.subcommands(S::all()).subcommand_required(true).arg_required_else_help(true)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}

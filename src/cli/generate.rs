@@ -1,0 +1,32 @@
+//! `giveway generate`.
+
+use anyhow::Result;
+
+use super::flags::{self, OneOf, Subcommands};
+use super::say;
+use crate::generate::{FAMILIES, generate};
+use crate::output;
+
+pub struct Families;
+pub type Arguments = OneOf<Families>;
+
+impl Subcommands for Families {
+    fn all() -> Vec<clap::Command> {
+        FAMILIES
+            .iter()
+            .map(|family| flags::subcommand(family.name, family.summary, family.parameters))
+            .collect()
+    }
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let given = &arguments.0;
+    let instance = generate(&given.name, &given.pairs(), given.seed)?;
+    let Some(path) = &given.output else {
+        say(instance.to_json().trim_end());
+        return Ok(());
+    };
+    output::write(path, instance.to_json())?;
+    eprintln!("wrote {} vehicles to {}", instance.vehicle_count(), path.display());
+    Ok(())
+}

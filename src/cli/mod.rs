@@ -1,0 +1,158 @@
+//! The command line. A program of your own gets all of it, with its solvers in studies and reports:
+//!
+//! ```no_run
+//! use giveway::solver::Entry;
+//!
+//! fn main() -> std::process::ExitCode {
+//!     giveway::cli::main([Entry::from_order("as-listed", |instance, _| (0..instance.vehicles().len()).collect())])
+//! }
+//! ```
+
+mod check;
+mod export;
+mod flags;
+mod generate;
+mod import;
+mod init;
+mod interrupt;
+mod report;
+mod run;
+mod runner;
+mod simulate;
+mod slurm;
+mod solve;
+mod solvers;
+mod suite;
+mod verify;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::input::InputError;
+use crate::solver::{Entry, Registry};
+use crate::{study, worker};
+
+const BAD_INPUT: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+/// Compare solvers of right-of-way problems at unsignalized intersections.
+#[derive(Parser)]
+#[command(
+    name = "giveway",
+    version,
+    after_help = "Start with `giveway init`, or with `giveway run bench --out results`."
+)]
+enum Command {
+    /// List the solvers and controllers with their options, and what is available by name
+    Solvers,
+    /// Write a seeded instance
+    Generate(generate::Arguments),
+    /// Make instances from SUMO files, turning counts or an arrival log
+    Import(import::Arguments),
+    /// Solve one instance
+    Solve(solve::Arguments),
+    /// Check a solution: exit 0 if it is valid, and 1 if not
+    Check(check::Arguments),
+    /// Write an instance's MILP as MPS or LP, for Gurobi or CPLEX
+    Export(export::Arguments),
+    /// Write a starter study with a heuristic of your own
+    Init(init::Arguments),
+    /// Do a study's missing runs, and write its report
+    Run(run::Arguments),
+    /// Redraw tables, figures and report.html from stored runs
+    Report(report::Arguments),
+    /// Test a solver against brute force on small instances
+    VerifySolver(verify::Arguments),
+    /// Run a controller on moving traffic
+    Simulate(simulate::Arguments),
+    /// List, export or verify a benchmark suite
+    Suite(suite::Arguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    #[command(name = worker::SUBCOMMAND, hide = true)]
+    Worker,
+    #[command(name = study::slurm::SUBCOMMAND, hide = true)]
+    Task { batch: PathBuf },
+}
+
+/// Runs the command that the program's arguments name, with these solvers beside the built-in ones.
+///
+/// Call it first in `main`: each run starts the program again, as a worker.
+pub fn main(plugins: impl IntoIterator<Item = Entry>) -> ExitCode {
+    let mut registry = Registry::default();
+    let result = plugins
+        .into_iter()
+        .try_for_each(|entry| registry.add(entry))
+        .map_err(Into::into)
+        .and_then(|()| dispatch(registry));
+    result.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        match (error.is::<InputError>(), error.downcast_ref()) {
+            (true, _) => BAD_INPUT.into(),
+            (_, Some(worker::Aborted::Interrupted)) => INTERRUPTED.into(),
+            _ => ExitCode::FAILURE,
+        }
+    })
+}
+
+fn dispatch(registry: Registry) -> Result<ExitCode> {
+    // Building the parser would be a good part of a short run's overhead.
+    let is_worker = std::env::args_os().nth(1).is_some_and(|first| first == worker::SUBCOMMAND);
+    match if is_worker { Command::Worker } else { Command::parse() } {
+        Command::Check(arguments) => return check::run(&arguments),
+        Command::VerifySolver(arguments) => return verify::run(&arguments, registry),
+        Command::Solvers => solvers::run(&registry),
+        Command::Generate(arguments) => generate::run(&arguments)?,
+        Command::Import(arguments) => import::run(&arguments)?,
+        Command::Solve(arguments) => solve::run(&arguments, registry)?,
+        Command::Export(arguments) => export::run(&arguments)?,
+        Command::Init(arguments) => init::run(&arguments)?,
+        Command::Run(arguments) => run::run(&arguments, registry)?,
+        Command::Report(arguments) => report::run(&arguments)?,
+        Command::Simulate(arguments) => simulate::run(&arguments, registry)?,
+        Command::Suite(arguments) => suite::run(&arguments, &registry)?,
+        Command::Completions { shell } => say(completions(shell)),
+        Command::Worker => worker::serve(registry)?,
+        Command::Task { batch } => {
+            interrupt::catching(|interrupt| study::slurm::run_batch(&batch, interrupt))?
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> String {
+    let all = Command::command();
+    let visible = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let mut script = Vec::new();
+    clap_complete::generate(
+        shell,
+        &mut clap::Command::new("giveway").version(env!("CARGO_PKG_VERSION")).subcommands(visible),
+        "giveway",
+        &mut script,
+    );
+    String::from_utf8_lossy(&script).into()
+}
+
+/// Prints a result. A reader that has gone away, as `head` does, is no error, but a full disk is.
+fn say(text: impl std::fmt::Display) {
+    if let Err(error) = writeln!(std::io::stdout(), "{text}")
+        && error.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        eprintln!("error: cannot write to standard output: {error}");
+        std::process::exit(1);
+    }
+}
+
+fn warn(text: impl std::fmt::Display) {
+    eprintln!("warning: {}", crate::report::table::printable(&text.to_string()));
+}
+
+fn read_instance(path: &std::path::Path) -> Result<crate::problem::Instance> {
+    let loaded = crate::problem::Instance::read(path)?;
+    loaded.warning.into_iter().for_each(warn);
+    Ok(loaded.instance)
+}

@@ -1,0 +1,49 @@
+//! `giveway report`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{say, warn};
+use crate::input::InputError;
+use crate::report::{self, table::printable};
+
+const MOST_CONTRADICTIONS: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Output folders of `giveway run`; several are merged
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Where to write; by default, into the folder, if there is only one
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let out = match (&arguments.out, &arguments.folders[..]) {
+        (Some(out), _) | (None, [out]) => out,
+        (None, _) => return Err(InputError::new("a report on several folders needs --out").into()),
+    };
+    write(&arguments.folders, out, &[])
+}
+
+/// Skips the warnings that have been `said`.
+pub fn write(folders: &[PathBuf], out: &Path, said: &[String]) -> Result<()> {
+    let report = report::write(folders, out)?;
+    report.summaries.iter().for_each(|table| say(table.to_terminal() + "\n"));
+    say(format!("Report: {}", out.join("report.html").display()));
+    report.warnings.iter().filter(|warning| !said.contains(warning)).for_each(warn);
+    if !report.contradictions.is_empty() {
+        eprintln!(
+            "\nWARNING: {} CONTRADICTED CLAIMS. These runs count as invalid:",
+            report.contradictions.len()
+        );
+        report
+            .contradictions
+            .iter()
+            .take(MOST_CONTRADICTIONS)
+            .for_each(|text| eprintln!("  {}", printable(text)));
+    }
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! `giveway solve`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::runner::{EXTERNAL, Externals, Runner, parse_memory, parse_time_limit};
+use super::{read_instance, say, warn};
+use crate::input::InputError;
+use crate::output;
+use crate::problem::Instance;
+use crate::report::figure;
+use crate::report::table::significant;
+use crate::solver::{Limits, Outcome, Registry, Status};
+use crate::worker::Finished;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The instance
+    file: PathBuf,
+    /// A name from `giveway solvers`, with options: rolling:window=20,inner=cbc
+    #[arg(long, value_name = "SPEC", required_unless_present = "external")]
+    solver: Option<String>,
+    /// Seconds of wall time
+    #[arg(long, value_name = "S", default_value = "60", value_parser = parse_time_limit)]
+    time_limit: Duration,
+    /// Resident memory, over all of the solver's processes
+    #[arg(long, value_name = "SIZE", default_value = "4GiB", value_parser = parse_memory)]
+    memory_limit: u64,
+    /// Seed of a randomised solver
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Print one JSON object, with the solution
+    #[arg(long)]
+    json: bool,
+    /// Write the solution to this file
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Draw the solution as .svg, .pdf, .png or .csv; without an extension, as all four
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    externals: Externals,
+}
+
+pub fn run(arguments: &Arguments, registry: Registry) -> Result<()> {
+    let spec = arguments.solver.as_deref().unwrap_or(EXTERNAL);
+    let (runner, instance) =
+        (Runner::new(spec, &arguments.externals, registry)?, read_instance(&arguments.file)?);
+    let declined =
+        |cause: String| InputError::new(format!("the solver `{spec}` {cause}")).in_file(&arguments.file);
+    if !runner.solver.takes(instance.problem()) {
+        return Err(declined(instance.declined().to_string()).into());
+    }
+    let finished = runner.solve(
+        &instance,
+        Limits { time: arguments.time_limit, memory: arguments.memory_limit, seed: arguments.seed },
+    )?;
+    let outcome = &finished.outcome;
+    eprint!("{}", finished.log);
+    if outcome.status == Status::Unsupported {
+        return Err(declined(outcome.cause.clone().unwrap_or_default()).into());
+    }
+    outcome.cause.iter().for_each(|cause| warn(format!("{spec}: {cause}")));
+    say(if arguments.json { as_json(&finished, &instance) } else { as_text(outcome) });
+
+    let Some(solution) = &outcome.solution else {
+        arguments
+            .output
+            .iter()
+            .chain(&arguments.plot)
+            .for_each(|path| warn(format!("there is no solution to write to {}", path.display())));
+        return Ok(());
+    };
+    arguments
+        .output
+        .iter()
+        .try_for_each(|path| output::write(path, format!("{}\n", solution.to_json(&instance))))?;
+    let note = format!("{spec}: {}, objective {}.", outcome.status, outcome.objective.unwrap_or_default());
+    arguments
+        .plot
+        .iter()
+        .try_for_each(|path| figure::solution::draw(&instance, solution, note.clone())?.save(path).map(drop))
+}
+
+/// `status` keeps to four values, and `fault` tells of a crash or a false answer.
+fn as_json(Finished { outcome, usage, .. }: &Finished, instance: &Instance) -> String {
+    let fault = outcome.status.is_fault().then_some(outcome.status);
+    let object = json!({
+        "status": fault.map_or(outcome.status, |_| if outcome.solution.is_some() { Status::Feasible } else { Status::NoSolution }),
+        "objective": outcome.objective,
+        "bound": outcome.bound,
+        "seconds": outcome.seconds,
+        "limit": outcome.limit,
+        "fault": fault,
+        "cause": outcome.cause,
+        "peak_memory": usage.peak_memory,
+        "solution": outcome.solution.as_ref().map(|solution| solution.to_json(instance)),
+    });
+    object.to_string()
+}
+
+fn as_text(outcome: &Outcome) -> String {
+    let lines = [
+        Some(format!("status     {}", outcome.status)),
+        outcome.objective.map(|value| format!("objective  {value}")),
+        outcome.bound.map(|value| format!("bound      {value}")),
+        Some(format!("seconds    {}", significant(outcome.seconds))),
+        outcome.limit.map(|limit| format!("stopped by the {limit} limit")),
+    ];
+    lines.into_iter().flatten().collect::<Vec<_>>().join("\n")
+}

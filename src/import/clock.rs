@@ -1,0 +1,181 @@
+//! Dates and times of day, as tables write them.
+
+use chrono::{Datelike, NaiveDate};
+
+use super::listed;
+use crate::input::InputError;
+use crate::problem::Time;
+
+pub const HOUR: Time = Time::from_millis(3_600_000);
+pub const DAY: Time = Time::from_millis(86_400_000);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Clock {
+    /// Since midnight.
+    pub time: Time,
+    pub has_meridiem: bool,
+}
+
+impl Clock {
+    /// `7:15`, `07:15:30,5`, `7:15 pm`, `7 AM`, `7h15`; and `0715`, `715` or `7.15` where `is_lenient`.
+    pub fn parse(text: &str, is_lenient: bool) -> Option<Self> {
+        let text: String = text
+            .to_lowercase()
+            .replace("a.m.", "am")
+            .replace("p.m.", "pm")
+            .chars()
+            .filter(|letter| !letter.is_whitespace())
+            .collect();
+        let suffixes = [("am", 0), ("pm", 12), ("a", 0), ("p", 12)];
+        let (digits, meridiem) = suffixes
+            .iter()
+            .find_map(|&(suffix, hours)| Some((text.strip_suffix(suffix)?, Some(hours))))
+            .unwrap_or((&text, None));
+        let parts: Vec<&str> = match digits.split([':', 'h']).collect::<Vec<_>>()[..] {
+            [hour] if hour.len() <= 2 && meridiem.is_some() => vec![hour, "00"],
+            [_] if !digits.is_ascii() || !(is_lenient || meridiem.is_some()) => return None,
+            [_] if digits.contains('.') => digits.split('.').collect(),
+            [_] if digits.len() > 4 => return None,
+            [_] => vec![
+                Some(&digits[..digits.len().saturating_sub(2)])
+                    .filter(|hour| !hour.is_empty())
+                    .unwrap_or("0"),
+                &digits[digits.len().saturating_sub(2)..],
+            ],
+            ref parts => parts.to_vec(),
+        };
+        let whole = |part: &str| {
+            part.parse::<u8>().ok().filter(|_| part.len() <= 2 && !part.starts_with('+')).map(i64::from)
+        };
+        let (hour, minute) =
+            (whole(parts[0])?, whole(parts.get(1).filter(|minute| minute.len() == 2 || digits.len() == 1)?)?);
+        let second = parts.get(2).map_or(Some(0.0), |second| second.replace(',', ".").parse::<f64>().ok())?;
+        let hour = match meridiem {
+            Some(offset) => Some(hour % 12 + offset).filter(|_| hour <= 12)?,
+            None => hour,
+        };
+        let is_valid = parts.len() <= 3 && hour < 48 && minute < 60 && (0.0..60.0).contains(&second);
+        is_valid.then(|| Self {
+            time: Time::from_millis((hour * 60 + minute) * 60_000) + Time::nearest(second),
+            has_meridiem: meridiem.is_some(),
+        })
+    }
+}
+
+pub fn show(time: Time) -> String {
+    format!("{:02}:{:02}", time.millis() / 3_600_000, time.millis() / 60_000 % 60)
+}
+
+/// A date whose order of day and month may be open.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct WrittenDate {
+    day_first: Option<NaiveDate>,
+    month_first: Option<NaiveDate>,
+}
+
+impl WrittenDate {
+    pub fn parse(text: &str) -> Option<Self> {
+        let certain = |date: NaiveDate| Self { day_first: Some(date), month_first: Some(date) };
+        let text = text.trim();
+        if text.contains(char::is_alphabetic) {
+            const FORMATS: [&str; 8] = [
+                "%d-%b-%y",
+                "%d-%b-%Y",
+                "%d %B %Y",
+                "%B %d, %Y",
+                "%B %d %Y",
+                "%A, %B %d, %Y",
+                "%a %m/%d/%Y",
+                "%a %Y-%m-%d",
+            ];
+            return FORMATS
+                .iter()
+                .find_map(|format| NaiveDate::parse_from_str(text, format).ok())
+                .filter(|date| date.year() > 1900)
+                .map(certain);
+        }
+        let parts: Vec<&str> = if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+            vec![&text[..4], &text[4..6], &text[6..]]
+        } else {
+            text.split(['/', '-', '.']).collect()
+        };
+        let [a, b, c] =
+            parts.iter().map(|part| part.parse::<u16>().ok().map(u32::from)).collect::<Option<Vec<_>>>()?[..]
+        else {
+            return None;
+        };
+        if parts[0].len() == 4 {
+            return NaiveDate::from_ymd_opt(a as i32, b, c).map(certain);
+        }
+        let year = match parts[2].len() {
+            2 => 2000 + c as i32,
+            4 => c as i32,
+            _ => return None,
+        };
+        let date = Self {
+            day_first: NaiveDate::from_ymd_opt(year, b, a),
+            month_first: NaiveDate::from_ymd_opt(year, a, b),
+        };
+        // Dates with points are never written month first.
+        let date = if text.contains('.') && date.day_first.is_some() {
+            Self { month_first: None, ..date }
+        } else {
+            date
+        };
+        date.day_first.or(date.month_first).map(|_| date)
+    }
+}
+
+/// A cell with a date, a time of day, or a date and then a time.
+pub fn split_moment(cell: &str) -> (Option<WrittenDate>, &str) {
+    let cuts = cell.match_indices([' ', 'T', 't']).map(|(at, _)| (&cell[..at], &cell[at + 1..])).take(6);
+    let mut readings = [(cell, "")].into_iter().chain(cuts).filter_map(|(date, rest)| {
+        Some((Some(WrittenDate::parse(date.trim_end_matches(','))?), rest.trim()))
+    });
+    readings.next().unwrap_or((None, cell))
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+    /// Every date of the table reads both ways.
+    Open,
+}
+
+impl DateOrder {
+    /// From the option, or else from any date that reads one way only.
+    pub fn learn(
+        dates: impl Iterator<Item = WrittenDate> + Clone,
+        option: Option<&str>,
+    ) -> Result<Self, InputError> {
+        let (day_first, month_first) = (
+            dates.clone().all(|date| date.day_first.is_some()),
+            dates.clone().all(|date| date.month_first.is_some()),
+        );
+        match (option, day_first, month_first) {
+            (Some("dmy"), true, _) | (None, true, false) => Ok(Self::DayFirst),
+            (Some("mdy"), _, true) | (None, false, true) => Ok(Self::MonthFirst),
+            (None, true, true) => Ok(Self::Open),
+            (Some(order), ..) => {
+                Err(InputError::new(format!("some dates cannot be read as --date-order {order}")))
+            }
+            (None, ..) => Err(InputError::new("some dates have the day first and others the month")),
+        }
+    }
+
+    pub fn read(self, date: WrittenDate) -> Result<NaiveDate, InputError> {
+        match (self, date.day_first, date.month_first) {
+            (Self::Open, Some(a), Some(b)) if a != b => {
+                let readings =
+                    listed([a, b].map(|date| date.format("%-d %B %Y").to_string())).replace(", ", " or ");
+                Err(InputError::new(format!(
+                    "a date is ambiguous: it could be {readings}; settle it with --date-order dmy or --date-order mdy"
+                )))
+            }
+            (Self::MonthFirst, other, date) | (_, date, other) => {
+                date.or(other).ok_or_else(|| InputError::new("a date is invalid"))
+            }
+        }
+    }
+}

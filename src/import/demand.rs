@@ -1,0 +1,234 @@
+//! What every importer reads, and the instances that are cut from it.
+
+use serde_json::json;
+
+use super::{Account, Request};
+use crate::input::InputError;
+use crate::layout::fleet::{GAP_METRES, profit};
+use crate::layout::{LEGS, Layout, Turn};
+use crate::problem::file::{
+    CpcmkpFile, ExitEntry, FORMAT, MovementEntry, Number, QueuedEntry, RouteEntry, SequencingFile,
+    VehicleEntry,
+};
+use crate::problem::{Instance, Problem, Time, limits};
+use crate::settings::{Kind, Setting};
+
+const SEPARATION: Kind = Kind::Number(0.001, limits::SEPARATION_SECONDS);
+pub const HEADWAY: Setting = Setting::new("headway", SEPARATION, "Separation within a lane").unit("s");
+pub const CLEARANCE: Setting =
+    Setting::new("clearance", SEPARATION, "Separation between conflicting movements").unit("s");
+pub const OBJECTIVE: Setting =
+    Setting::new("objective", Kind::Choice(&["total-delay", "makespan"]), "What to minimise")
+        .default("total-delay");
+pub const WINDOW: Setting =
+    Setting::new("window", Kind::Number(0.001, 1e9), "Cut the demand into instances of this length")
+        .unit("s");
+pub const PROBLEM: Setting = Setting::new(
+    "problem",
+    Kind::Choice(&["sequencing", "cpcmkp"]),
+    "Schedules, or the queues at the end of each window",
+)
+.default("sequencing");
+pub const ROOM: Setting = Setting::new("room", Kind::Number(0.0, 1e6), "Free room in each exit, for cpcmkp")
+    .unit("m")
+    .default("200");
+
+const MOST_WINDOWS: usize = 10_000;
+
+pub struct Way {
+    pub id: String,
+    pub lane: String,
+    pub exit: String,
+}
+
+pub struct Arrival {
+    pub id: String,
+    pub movement: usize,
+    pub release: Time,
+    pub length: f64,
+    pub priority: f64,
+}
+
+pub struct Demand {
+    pub name: String,
+    pub movements: Vec<Way>,
+    /// In seconds.
+    pub separation: Vec<Vec<Option<f64>>>,
+    pub arrivals: Vec<Arrival>,
+    /// Where the first window starts.
+    pub start: Time,
+}
+
+/// Spreads a turn's vehicles over the lanes that allow it: each takes the one that has been unused for longest.
+pub struct LaneChooser(Vec<usize>, usize);
+
+impl LaneChooser {
+    pub fn new(lanes: usize) -> Self {
+        Self(vec![0; lanes], 0)
+    }
+
+    /// From pairs of a movement and its lane.
+    pub fn choose(&mut self, candidates: impl Iterator<Item = (usize, usize)>) -> Option<usize> {
+        let (movement, lane) = candidates.min_by_key(|&(_, lane)| self.0[lane])?;
+        self.1 += 1;
+        self.0[lane] = self.1;
+        Some(movement)
+    }
+
+    pub fn choose_in(
+        &mut self,
+        layout: &Layout,
+        leg: usize,
+        lane: Option<usize>,
+        turn: Turn,
+    ) -> Option<usize> {
+        let fitting = layout.paths().iter().enumerate().filter(|(_, path)| {
+            (path.leg, path.turn) == (leg, turn) && lane.is_none_or(|lane| lane == path.lane)
+        });
+        self.choose(fitting.map(|(index, path)| (index, path.leg * layout.lanes() + path.lane)))
+    }
+}
+
+impl Demand {
+    /// With no arrivals yet.
+    pub fn on(layout: &Layout, name: String, request: &Request) -> Self {
+        let (paths, real) = (layout.paths(), |name| request.settings.real(name));
+        let ways = paths.iter().map(|path| Way {
+            id: path.id(),
+            lane: path.lane_id(),
+            exit: format!("{}-out{}", LEGS[path.exit_leg()], path.lane),
+        });
+        let row = |&a| {
+            paths
+                .iter()
+                .map(|&b| {
+                    if layout.conflict(a, b) {
+                        Some(real("clearance"))
+                    } else {
+                        (a.lane_id() == b.lane_id()).then(|| real("headway"))
+                    }
+                })
+                .collect()
+        };
+        Self {
+            name,
+            movements: ways.collect(),
+            separation: paths.iter().map(row).collect(),
+            arrivals: Vec::new(),
+            start: Time::ZERO,
+        }
+    }
+
+    pub fn into_instances(
+        mut self,
+        request: &Request,
+        account: &mut Account,
+    ) -> Result<Vec<Instance>, InputError> {
+        self.arrivals.sort_by_key(|arrival| arrival.release);
+        let lanes: rustc_hash::FxHashSet<&str> = self.movements.iter().map(|way| way.lane.as_str()).collect();
+        account.note(format!(
+            "imported: {} vehicles, {} movements, {} lanes",
+            self.arrivals.len(),
+            self.movements.len(),
+            lanes.len()
+        ));
+        let is_snapshot = request.settings.text("problem") == Some("cpcmkp");
+        let build = |arrivals: &[Arrival], end: Time, name: String| {
+            let instance = if is_snapshot {
+                self.snapshot(arrivals, end, request)
+            } else {
+                self.sequencing(arrivals, request)
+            };
+            Ok(instance?.described(name, Some(json!({"seed": request.seed, "until": end}))))
+        };
+        let Some(window) = request.settings.number("window").map(Time::nearest) else {
+            let end = self.arrivals.last().map_or(self.start, |last| last.release + Time::from_millis(1000));
+            return Ok(vec![build(&self.arrivals, end, self.name.clone())?]);
+        };
+        let number =
+            |arrival: &Arrival| (arrival.release - self.start).millis().div_euclid(window.millis()) + 1;
+        let windows: Vec<&[Arrival]> = self.arrivals.chunk_by(|a, b| number(a) == number(b)).collect();
+        if windows.len() > MOST_WINDOWS {
+            return Err(InputError::at(
+                "window",
+                format!("{} instances are above the limit of {MOST_WINDOWS}", windows.len()),
+            ));
+        }
+        account.note(format!("cut into {} windows of {window} s that have vehicles", windows.len()));
+        let digits = self.arrivals.last().map_or(0, |last| number(last).to_string().len()).max(3);
+        let cut = |arrivals: &&[Arrival]| {
+            let number = number(&arrivals[0]);
+            build(
+                arrivals,
+                self.start + Time::from_millis(number * window.millis()),
+                format!("{}-{number:0digits$}", self.name),
+            )
+        };
+        windows.iter().map(cut).collect()
+    }
+
+    fn sequencing(&self, arrivals: &[Arrival], request: &Request) -> Result<Instance, InputError> {
+        let vehicle = |arrival: &Arrival| VehicleEntry {
+            id: arrival.id.clone(),
+            movement: self.movements[arrival.movement].id.clone(),
+            release: Number(arrival.release.seconds()),
+            deadline: None,
+            weight: None,
+        };
+        let file = SequencingFile {
+            format: FORMAT,
+            problem: Problem::Sequencing.to_string(),
+            name: None,
+            objective: request.required("objective")?.into(),
+            meta: None,
+            movements: self
+                .movements
+                .iter()
+                .map(|way| MovementEntry { id: way.id.clone(), lane: way.lane.clone() })
+                .collect(),
+            separation: self
+                .separation
+                .iter()
+                .map(|row| row.iter().map(|gap| gap.map(Number)).collect())
+                .collect(),
+            vehicles: arrivals.iter().map(vehicle).collect(),
+        };
+        file.into_instance()
+    }
+
+    /// The queues at `end`, had nobody crossed since the window began.
+    fn snapshot(&self, arrivals: &[Arrival], end: Time, request: &Request) -> Result<Instance, InputError> {
+        let ways = &self.movements;
+        let exits: indexmap::IndexSet<&String> = ways.iter().map(|way| &way.exit).collect();
+        let pairs = (0..ways.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let foes = pairs.filter(|&(a, b)| ways[a].lane != ways[b].lane && self.separation[a][b].is_some());
+        let vehicle = |arrival: &Arrival| QueuedEntry {
+            id: arrival.id.clone(),
+            movement: ways[arrival.movement].id.clone(),
+            length: Number(arrival.length),
+            profit: Number(profit((end - arrival.release).seconds(), arrival.priority)),
+        };
+        let file = CpcmkpFile {
+            format: FORMAT,
+            problem: Problem::Cpcmkp.to_string(),
+            name: None,
+            gap: Number(GAP_METRES),
+            meta: None,
+            exits: exits
+                .into_iter()
+                .map(|id| ExitEntry { id: id.clone(), capacity: Number(request.settings.real("room")) })
+                .collect(),
+            movements: ways
+                .iter()
+                .map(|way| RouteEntry {
+                    id: way.id.clone(),
+                    lane: way.lane.clone(),
+                    exits: vec![way.exit.clone()],
+                })
+                .collect(),
+            conflicts: foes.map(|(a, b)| [ways[a].id.clone(), ways[b].id.clone()]).collect(),
+            vehicles: arrivals.iter().map(vehicle).collect(),
+        };
+        file.into_instance()
+    }
+}

@@ -1,0 +1,140 @@
+//! SUMO's XML files, plain or gzipped, an element at a time.
+
+use std::borrow::Cow;
+use std::io::Read;
+use std::path::Path;
+
+use bytesize::ByteSize;
+use quick_xml::events::{BytesStart, Event};
+
+use crate::input::{self, InputError};
+
+/// Also after unpacking.
+const LARGEST_FILE: ByteSize = ByteSize::gib(1);
+
+pub enum Tag<'a> {
+    Open(&'a Element<'a>),
+    Close(&'a str),
+}
+
+pub struct Element<'a> {
+    pub name: &'a str,
+    pub attributes: Vec<(&'a str, Cow<'a, str>)>,
+}
+
+impl Element<'_> {
+    pub fn get(&self, name: &str) -> Option<&str> {
+        self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.as_ref())
+    }
+
+    pub fn required(&self, name: &str) -> Result<&str, InputError> {
+        self.get(name).ok_or_else(|| InputError::new(format!("<{}> lacks `{name}`", self.name)))
+    }
+
+    fn parsed<T>(
+        &self,
+        name: &str,
+        what: &str,
+        parse: impl Fn(&str) -> Option<T>,
+    ) -> Result<Option<T>, InputError> {
+        let invalid = |text| InputError::new(format!("`{name}` of <{}> is `{text}`, not {what}", self.name));
+        self.get(name).map(|text| parse(text.trim()).ok_or_else(|| invalid(text))).transpose()
+    }
+
+    pub fn number(&self, name: &str) -> Result<Option<f64>, InputError> {
+        self.parsed(name, "a number from 0 up", |text| {
+            text.parse().ok().filter(|number: &f64| (0.0..1e15).contains(number))
+        })
+    }
+
+    pub fn seconds(&self, name: &str) -> Result<Option<f64>, InputError> {
+        self.parsed(name, "a time", seconds)
+    }
+}
+
+/// Seconds, `H:M:S` or `D:H:M:S`.
+pub fn seconds(text: &str) -> Option<f64> {
+    let parts = text
+        .rsplit(':')
+        .map(|part| part.parse::<f64>().ok().filter(|&number| number >= 0.0))
+        .collect::<Option<Vec<_>>>()?;
+    let total = parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(|(part, unit)| part * unit).sum();
+    ([1, 3, 4].contains(&parts.len()) && total < 1e15).then_some(total)
+}
+
+/// Errors from `visit` get the file and line. The root element must be one of `roots`.
+pub fn read(
+    path: &Path,
+    roots: &[&str],
+    mut visit: impl FnMut(Tag) -> Result<(), InputError>,
+) -> Result<(), InputError> {
+    let text = unpacked(path)
+        .and_then(|bytes| input::decode_foreign(&bytes))
+        .map_err(|error| error.in_file(path))?;
+    let mut reader = quick_xml::Reader::from_str(&text);
+    reader.config_mut().expand_empty_elements = true;
+    let (mut depth, mut has_root) = (0usize, false);
+    let mut parse = || loop {
+        match reader.read_event().map_err(InputError::new)? {
+            Event::Start(start) => {
+                let element = element(&start)?;
+                if depth == 0 && !roots.contains(&element.name) {
+                    return Err(InputError::new(format!(
+                        "the file holds <{}>, not <{}>",
+                        element.name, roots[0]
+                    )));
+                }
+                (depth, has_root) = (depth + 1, true);
+                visit(Tag::Open(&element))?;
+            }
+            Event::End(end) => {
+                depth = depth.saturating_sub(1);
+                visit(Tag::Close(str::from_utf8(end.name().into_inner()).unwrap_or_default()))?;
+            }
+            Event::Eof if depth > 0 => {
+                return Err(InputError::new("the file ends in the middle of an element"));
+            }
+            Event::Eof if !has_root => {
+                return Err(InputError::new(format!("the file is not XML with <{}>", roots[0])));
+            }
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
+    };
+    parse().map_err(|error| {
+        let line =
+            text.bytes().take(reader.buffer_position() as usize).filter(|&byte| byte == b'\n').count() + 1;
+        error.within(format!("line {line}")).in_file(path)
+    })
+}
+
+fn element<'a>(start: &'a BytesStart) -> Result<Element<'a>, InputError> {
+    let text = |bytes: &'a [u8]| str::from_utf8(bytes).map_err(InputError::new);
+    let mut attributes = Vec::new();
+    for attribute in start.attributes().with_checks(false) {
+        let attribute = attribute.map_err(InputError::new)?;
+        let Cow::Borrowed(value) = attribute.value else { continue };
+        attributes.push((
+            text(attribute.key.into_inner())?,
+            quick_xml::escape::unescape(text(value)?).map_err(InputError::new)?,
+        ));
+    }
+    Ok(Element { name: text(start.name().into_inner())?, attributes })
+}
+
+fn unpacked(path: &Path) -> Result<Vec<u8>, InputError> {
+    let bytes = input::read_bytes(path, LARGEST_FILE)?;
+    if !bytes.starts_with(&[0x1F, 0x8B]) {
+        return Ok(bytes);
+    }
+    let mut text = Vec::new();
+    let mut decoder = flate2::read::MultiGzDecoder::new(&bytes[..]).take(LARGEST_FILE.0 + 1);
+    decoder
+        .read_to_end(&mut text)
+        .map_err(|error| InputError::new(format!("cannot unpack the file: {error}")))?;
+    if text.len() as u64 > LARGEST_FILE.0 {
+        Err(InputError::new(format!("unpacked, the file is larger than the limit of {LARGEST_FILE}")))
+    } else {
+        Ok(text)
+    }
+}

@@ -1,0 +1,116 @@
+//! One solution: a schedule lane by lane, or a selection with its exits filled.
+
+use crate::problem::{Cpcmkp, Instance, Schedule, Selection, Sequencing, Solution};
+use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
+use crate::report::table::{Cell, Table};
+
+/// More rows than this cannot be read at one column's width.
+const MOST_ROWS: usize = 200;
+/// With more lanes, colours would repeat.
+const MOST_COLOURED: usize = 12;
+
+pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::Result<Chart> {
+    let chart = match (instance, solution) {
+        (Instance::Sequencing(instance), Solution::Schedule(schedule)) => lanes(instance, schedule),
+        (Instance::Cpcmkp(instance), Solution::Selection(selection)) => exits(instance, selection),
+        _ => anyhow::bail!("the solution is of another problem"),
+    };
+    anyhow::ensure!(
+        !matches!(&chart.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS),
+        "a plot is limited to {MOST_ROWS} lanes or exits"
+    );
+    Ok(Chart { title: instance.name().into(), note: format!("{note} {}", chart.note), ..chart })
+}
+
+fn lanes(instance: &Sequencing, schedule: &Schedule) -> Chart {
+    const RISE: f64 = 0.25;
+    let mut data = Table::with_headings(["vehicle", "lane", "movement", "release (s)", "entry (s)"]);
+    let (mut waits, mut releases, mut entries) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, (vehicle, entry)) in instance.vehicles().iter().zip(schedule.entries()).enumerate() {
+        let lane = instance.lane_of(index);
+        let (release, entry) =
+            ((vehicle.release.seconds(), lane as f64 - RISE), (entry.seconds(), lane as f64 + RISE));
+        let names = [&vehicle.id, &instance.lanes()[lane].id, &instance.movements()[vehicle.movement].id];
+        data.rows
+            .push(names.map(Cell::text).into_iter().chain([release.0, entry.0].map(Cell::number)).collect());
+        waits.push(Mark::Line(vec![release, entry]));
+        releases.push(release);
+        entries.push(entry);
+    }
+    Chart {
+        title: String::new(),
+        note: "The slope of a line is a vehicle's delay.".into(),
+        x: Axis::new("Time (s)", Scale::Linear),
+        y: Axis::new(
+            "Lane",
+            Scale::Categories(instance.lanes().iter().map(|lane| lane.id.clone()).collect()),
+        ),
+        series: vec![
+            Series::unlabelled(Style::numbered(11), waits),
+            Series::new("release", Style::numbered(6), vec![Mark::Markers(releases)]),
+            Series::new("entry", Style::numbered(2), vec![Mark::Markers(entries)]),
+        ],
+        data,
+    }
+}
+
+fn exits(instance: &Cpcmkp, selection: &Selection) -> Chart {
+    let bar = |exit: usize, from: f64, to: f64, fill, text: &str| Mark::Block {
+        corners: [(from, exit as f64 - 0.36), (to, exit as f64 + 0.36)],
+        fill,
+        text: text.into(),
+    };
+    let room = instance
+        .exits()
+        .iter()
+        .enumerate()
+        .map(|(index, exit)| bar(index, 0.0, exit.capacity.metres(), [255; 3], ""));
+    let mut series = vec![Series::new("free room", Style::numbered(0), room.collect())];
+    let mut data = Table::with_headings(["vehicle", "lane", "exit", "from (m)", "to (m)", "profit"]);
+    let mut filled = vec![0.0; instance.exits().len()];
+    let has_colours = instance
+        .lanes()
+        .iter()
+        .filter(|lane| lane.vehicles.iter().any(|&vehicle| selection.exits()[vehicle].is_some()))
+        .count()
+        < MOST_COLOURED;
+    for lane in instance.lanes() {
+        let (style, mut blocks) = (Style::numbered(if has_colours { series.len() } else { 1 }), Vec::new());
+        for (index, exit) in
+            lane.vehicles.iter().filter_map(|&index| Some((index, selection.exits()[index]?)))
+        {
+            let (vehicle, from) = (&instance.vehicles()[index], filled[exit]);
+            filled[exit] += instance.footprint(index).metres();
+            blocks.push(bar(exit, from, filled[exit], style.tint(), &lane.id));
+            let names = [&vehicle.id, &lane.id, &instance.exits()[exit].id].map(Cell::text);
+            data.rows.push(
+                names
+                    .into_iter()
+                    .chain([from, filled[exit], vehicle.profit.to_f64()].map(Cell::number))
+                    .collect(),
+            );
+        }
+        if !blocks.is_empty() {
+            series.push(Series {
+                label: has_colours.then(|| format!("from {}", lane.id)),
+                style,
+                marks: blocks,
+            });
+        }
+    }
+    Chart {
+        title: String::new(),
+        note: format!(
+            "{} of {} vehicles cross. A block is a vehicle with its gap.",
+            data.rows.len(),
+            instance.vehicles().len()
+        ),
+        x: Axis::new("Room in the exit (m)", Scale::FromZero),
+        y: Axis::new(
+            "Exit",
+            Scale::Categories(instance.exits().iter().map(|exit| exit.id.clone()).collect()),
+        ),
+        series,
+        data,
+    }
+}

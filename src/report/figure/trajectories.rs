@@ -1,0 +1,47 @@
+//! Time-space trajectories of a simulation.
+
+use indexmap::IndexMap;
+
+use crate::report::chart::{Axis, Chart, Mark, Point, Scale, Series, Style};
+use crate::report::table::{Cell, Table};
+use crate::sim::film::{Film, Sighting};
+
+/// Metres from the stop line.
+const SHOWN: std::ops::RangeInclusive<f64> = -100.0..=40.0;
+
+pub fn draw(film: &Film, title: String) -> Chart {
+    let mut paths: IndexMap<usize, (usize, Vec<Point>)> = IndexMap::new();
+    let mut data = Table::with_headings(["vehicle", "lane", "time (s)", "position (m)"]);
+    for frame in &film.frames {
+        for &Sighting(vehicle, movement, position, ..) in
+            frame.vehicles.iter().filter(|sighting| SHOWN.contains(&sighting.2))
+        {
+            paths.entry(vehicle).or_insert((movement, Vec::new())).1.push((frame.time.seconds(), position));
+            let lane = Cell::text(&film.lanes[film.tracks[movement].lane]);
+            data.rows.push(vec![
+                Cell::count(vehicle),
+                lane,
+                Cell::number(frame.time.seconds()),
+                Cell::number(position),
+            ]);
+        }
+    }
+    let mut legs: IndexMap<usize, (indexmap::IndexSet<&str>, Vec<Mark>)> = IndexMap::new();
+    for track in &film.tracks {
+        legs.entry(track.legs[0]).or_default().0.insert(&film.lanes[track.lane]);
+    }
+    paths
+        .into_values()
+        .for_each(|(movement, points)| legs[&film.tracks[movement].legs[0]].1.push(Mark::Line(points)));
+    let series = legs.into_values().enumerate().map(|(leg, (lanes, marks))| {
+        Series::new(Vec::from_iter(lanes).join(", "), Style::numbered(leg).dashed(leg % 2), marks)
+    });
+    Chart {
+        title,
+        note: "A line for the front of each vehicle, by approach. The stop line is at 0 m.".into(),
+        x: Axis::new("Time (s)", Scale::Linear),
+        y: Axis::new("Position (m)", Scale::Linear),
+        series: series.collect(),
+        data,
+    }
+}

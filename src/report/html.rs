@@ -1,0 +1,121 @@
+//! report.html: one page that needs no other file and no network.
+
+use anyhow::Result;
+use base64::Engine;
+use indexmap::IndexMap;
+use minijinja::{Environment, context};
+
+use super::chart::Chart;
+use super::results::{Results, grouped};
+use super::run::Run;
+use super::table::{Cell, Table};
+use crate::solver::Limit;
+
+/// Longer lists are cut, since runs.csv has everything.
+const MOST_ROWS: usize = 2000;
+const MOST_FAILURES: usize = 200;
+
+pub struct Page<'a> {
+    pub results: &'a Results,
+    pub findings: Vec<String>,
+    pub contradictions: &'a [String],
+    pub warnings: &'a [String],
+    pub charts: &'a [(String, Chart)],
+    pub tables: &'a [Table],
+}
+
+impl Page<'_> {
+    pub fn render(&self) -> Result<String> {
+        let figure = |(name, chart): &(String, Chart)| -> Result<_> {
+            Ok(
+                context! { name, title => chart.title, image => base64::engine::general_purpose::STANDARD.encode(chart.to_svg()?) },
+            )
+        };
+        let table = |table: &Table| {
+            let numeric: Vec<bool> =
+                (0..table.headings.len()).map(|column| table.is_numeric(column)).collect();
+            let rows = &table.rows[..table.rows.len().min(MOST_ROWS)];
+            context! { title => table.title, note => table.full_note(), headings => table.headings, rows, numeric, omitted => table.rows.len() - rows.len() }
+        };
+        let has_failed = |run: &&Run| {
+            run.was_attempted()
+                && (!run.is_solved()
+                    || run.cause().is_some()
+                    || run.limit().is_some_and(|limit| limit != Limit::Time))
+        };
+        let failed: Vec<&Run> = self.results.runs.iter().filter(has_failed).collect();
+
+        let mut environment = Environment::new();
+        environment.add_template("report.html", include_str!("report.html"))?;
+        Ok(environment.get_template("report.html")?.render(context! {
+            name => self.results.name,
+            findings => self.findings,
+            contradictions => self.contradictions[..self.contradictions.len().min(MOST_FAILURES)],
+            warnings => self.warnings,
+            figures => self.charts.iter().map(figure).collect::<Result<Vec<_>>>()?,
+            tables => self.tables.iter().map(table).collect::<Vec<_>>(),
+            failures => failed.iter().take(MOST_FAILURES).map(|run| failure(run)).collect::<Vec<_>>(),
+            failure_count => failed.len(),
+            unsupported => self.unsupported(),
+            provenance => [self.machines(), self.versions()].iter().map(table).collect::<Vec<_>>(),
+            commands => self.results.commands,
+        })?)
+    }
+
+    fn unsupported(&self) -> Vec<String> {
+        let declined =
+            grouped(self.results.runs.iter().filter(|run| run.is_unsupported()), |run| &run.solver.label);
+        declined.iter().map(|(solver, runs)| format!("{solver} ({})", runs.len())).collect()
+    }
+
+    fn machines(&self) -> Table {
+        let mut first_starts: IndexMap<Vec<String>, &str> = IndexMap::new();
+        for origin in &self.results.provenances {
+            let backends: Vec<String> =
+                origin.backends.iter().map(|(name, version)| format!("{name} {version}")).collect();
+            let build = format!("{} ({}, {})", origin.giveway, origin.commit, origin.profile);
+            let key = vec![
+                origin.host.clone(),
+                origin.cpu.clone(),
+                origin.cores.to_string(),
+                origin.jobs.to_string(),
+                build,
+                backends.join(", "),
+            ];
+            first_starts
+                .entry(key)
+                .and_modify(|first| *first = (*first).min(&origin.started))
+                .or_insert(&origin.started);
+        }
+        let rows = first_starts
+            .iter()
+            .map(|(key, started)| key.iter().map(String::as_str).chain([*started]).map(Cell::text).collect())
+            .collect();
+        Table {
+            title: "Machines and builds".into(),
+            rows,
+            ..Table::with_headings(["Host", "CPU", "Cores", "Jobs", "giveway", "Backends", "Started"])
+        }
+    }
+
+    fn versions(&self) -> Table {
+        let rows = self
+            .results
+            .solvers
+            .iter()
+            .map(|solver| [&solver.label, &solver.spec, &solver.version].map(Cell::text).into())
+            .collect();
+        Table { title: "Solvers".into(), rows, ..Table::with_headings(["Solver", "Settings", "Version"]) }
+    }
+}
+
+fn failure(run: &Run) -> minijinja::Value {
+    let cause = run.cause().or_else(|| Some(format!("it reached the {} limit", run.limit()?)));
+    context! {
+        solver => run.solver.label,
+        instance => run.instance.name,
+        status => run.status().map(|status| status.to_string()),
+        cause => cause.unwrap_or_else(|| "it gave up".into()),
+        log => run.record().map(|record| &record.log),
+    }
+}

@@ -1,0 +1,128 @@
+//! One planned run, with its record if it has one, and what follows from it.
+
+use std::sync::Arc;
+
+use super::statistics;
+use crate::problem::Value;
+use crate::solver::{Limit, Limits, Outcome, Status};
+use crate::study::plan::{PlannedInstance, PlannedSolver};
+use crate::study::provenance::Provenance;
+use crate::study::record::Record;
+
+pub struct Run {
+    pub id: String,
+    pub instance_index: usize,
+    pub solver_index: usize,
+    pub instance: Arc<PlannedInstance>,
+    pub solver: Arc<PlannedSolver>,
+    pub limits: Limits,
+    pub is_supported: bool,
+    pub record: Option<(Arc<Record>, Arc<Provenance>)>,
+    /// The best that any run, or the suite, knows for the instance.
+    pub reference: Option<Reference>,
+    /// Why its proof or bound is false.
+    pub contradiction: Option<String>,
+    /// The baseline's mean delay on the same instance.
+    pub baseline_delay: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Reference {
+    pub value: Value,
+    pub is_optimal: bool,
+}
+
+impl Run {
+    pub fn record(&self) -> Option<&Record> {
+        self.record.as_ref().map(|(record, _)| &**record)
+    }
+
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.record().map(|record| &record.outcome)
+    }
+
+    /// `None` if the run is yet to be done.
+    pub fn status(&self) -> Option<Status> {
+        match self.outcome() {
+            _ if !self.is_supported => Some(Status::Unsupported),
+            _ if self.contradiction.is_some() => Some(Status::Invalid),
+            outcome => outcome.map(|outcome| outcome.status),
+        }
+    }
+
+    pub fn is_unsupported(&self) -> bool {
+        self.status() == Some(Status::Unsupported)
+    }
+
+    /// Whether the solver had a go at the instance.
+    pub fn was_attempted(&self) -> bool {
+        self.status().is_some_and(|status| status != Status::Unsupported)
+    }
+
+    pub fn objective(&self) -> Option<Value> {
+        self.outcome()?.objective
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.status().is_some_and(Status::is_proved)
+    }
+
+    /// Whether it has a valid solution or a proof that there is none, or is a simulation that came to its end.
+    pub fn is_solved(&self) -> bool {
+        self.objective().is_some() || matches!(self.status(), Some(Status::Infeasible | Status::Completed))
+    }
+
+    pub fn is_fault(&self) -> bool {
+        self.status().is_some_and(Status::is_fault)
+    }
+
+    pub fn limit(&self) -> Option<Limit> {
+        self.outcome()?.limit
+    }
+
+    pub fn time_limit(&self) -> f64 {
+        self.limits.time.as_secs_f64()
+    }
+
+    pub fn timed_out(&self) -> bool {
+        self.limit() == Some(Limit::Time)
+    }
+
+    /// Solved, by a solver that ended of its own accord.
+    pub fn is_finished(&self) -> bool {
+        self.is_solved() && !self.is_fault() && self.limit().is_none()
+    }
+
+    /// Its time in statistics. Failing quickly earns nothing: such a run counts at the time limit.
+    pub fn charged_seconds(&self) -> Option<f64> {
+        let seconds = self.outcome().filter(|_| self.was_attempted())?.seconds;
+        let has_failed =
+            !self.is_solved() || self.is_fault() || self.limit().is_some_and(|limit| limit != Limit::Time);
+        Some(if has_failed { self.time_limit() } else { seconds.min(self.time_limit()) })
+    }
+
+    pub fn gap(&self) -> Option<f64> {
+        Some(statistics::gap(self.objective()?, self.reference?.value))
+    }
+
+    pub fn primal_integral(&self) -> Option<f64> {
+        let trace = &self.outcome().filter(|_| self.was_attempted())?.trace;
+        Some(statistics::primal_integral(trace, self.reference?.value, self.time_limit()))
+    }
+
+    pub fn measure(&self, name: &str) -> Option<f64> {
+        self.record()?.measures.values.get(name).copied()
+    }
+
+    /// The share of the baseline's delay that it saves.
+    pub fn delay_reduction(&self) -> Option<f64> {
+        let (own, baseline) = (self.measure("mean_delay")?, self.baseline_delay?);
+        if baseline > 0.0 { Some(1.0 - own / baseline) } else { (own == 0.0).then_some(0.0) }
+    }
+
+    pub fn cause(&self) -> Option<String> {
+        let declined =
+            || (!self.is_supported).then(|| format!("does not take {} instances", self.instance.subject));
+        self.contradiction.clone().or_else(|| self.outcome()?.cause.clone()).or_else(declined)
+    }
+}

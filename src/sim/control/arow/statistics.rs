@@ -1,0 +1,84 @@
+//! What the host vehicle goes through, and what Eqs. 13 to 16 predict for it.
+
+use super::automaton::{Happening, Location, NAMES, SWITCHES};
+use crate::sim::Measures;
+use crate::sim::measures::Transitions;
+
+#[derive(Default)]
+pub struct Statistics {
+    transitions: [[u64; NAMES.len()]; NAMES.len()],
+    /// Of any vehicle.
+    illegal_switches: usize,
+    /// The host's rounds by number of rivals, and how many of all began with an election.
+    rounds: Vec<usize>,
+    elected: usize,
+    broken: usize,
+}
+
+impl Statistics {
+    pub fn record(&mut self, history: Vec<Happening>, is_host: bool) {
+        for happening in history {
+            let Happening::Switch { from, to, rivals } = happening else {
+                self.broken += usize::from(is_host);
+                continue;
+            };
+            self.illegal_switches += usize::from(!SWITCHES.contains(&(from, to)));
+            self.transitions[from as usize][to as usize] += u64::from(is_host);
+            if is_host && to.is_negotiating() && !from.is_negotiating() {
+                self.rounds.resize(self.rounds.len().max(rivals + 1), 0);
+                self.rounds[rivals] += 1;
+                self.elected += usize::from(from == Location::Selection);
+            }
+        }
+    }
+
+    pub fn report(&self, non_compliance: f64, measures: &mut Measures) {
+        let rounds = self.rounds.iter().sum::<usize>() as f64;
+        let shares: Vec<f64> = self.rounds.iter().map(|&count| count as f64 / rounds).collect();
+        measures.set("illegal_switches", self.illegal_switches as f64);
+        measures.set("rounds", rounds);
+        measures.set("measured_non_compliance", self.broken as f64 / rounds);
+        measures
+            .set("theoretical_non_compliance", theory(non_compliance, self.elected as f64 / rounds, &shares));
+        for (name, rivals) in ["one_rival", "two_rivals", "three_rivals"].into_iter().zip(1..) {
+            measures.set(name, *self.rounds.get(rivals).unwrap_or(&0) as f64 / rounds);
+        }
+        let total = self.transitions.iter().flatten().sum::<u64>() as f64;
+        for (location, name) in NAMES.iter().enumerate() {
+            let visits = self.transitions.iter().map(|row| row[location]).sum::<u64>() as f64;
+            measures.set(
+                &format!(
+                    "visits_{}",
+                    name.to_lowercase().replace('₁', "_1").replace('₂', "_2").replace('₃', "_3")
+                ),
+                visits / total,
+            );
+        }
+        measures.transitions = Some(Transitions {
+            locations: NAMES.map(String::from).into(),
+            counts: self.transitions.map(Vec::from).into(),
+        });
+    }
+}
+
+/// The chance that a round is broken. `elected` is the share of rounds that go through stage 2, and
+/// `shares[j]` that of rounds with j rivals; as in the paper, both come from the simulation.
+fn theory(non_compliance: f64, elected: f64, shares: &[f64]) -> f64 {
+    let with_rivals = |(rivals, share): (usize, &f64)| {
+        // Eq. 16. Eq. 14, summed over one or more defectors, is its complement.
+        let all_comply = (1.0 - non_compliance).powi(rivals as i32);
+        // Eq. 15, summed over the arbitrator's and the others' locations of each stage.
+        let (in_stage_2, in_stage_3) = (elected, elected * all_comply + 1.0 - elected);
+        share * (in_stage_2 + in_stage_3) * (1.0 - all_comply)
+    };
+    shares.iter().enumerate().map(with_rivals).sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn one_rival_has_two_chances_to_defect_after_an_election_and_one_after_a_hand_over() {
+        assert!((super::theory(0.1, 1.0, &[0.0, 1.0]) - 0.19).abs() < 1e-12);
+        assert!((super::theory(0.25, 0.0, &[0.0, 0.5, 0.5]) - (0.25 + 0.4375) / 2.0).abs() < 1e-12);
+    }
+}

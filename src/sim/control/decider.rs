@@ -1,0 +1,56 @@
+//! A solver inside a controller. Its answers are checked, and its time is measured.
+
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use crate::problem::{Instance, Solution};
+use crate::settings::{Kind, Setting, Settings};
+use crate::sim::Measures;
+use crate::solver::{Configured, Limits, Status, solve};
+
+pub const TIME_LIMIT: Setting =
+    Setting::new("time-limit", Kind::Number(0.001, 3600.0), "Wall time for one decision")
+        .unit("s")
+        .default("1");
+
+pub struct Decider {
+    solver: Configured,
+    limits: Limits,
+    decisions: usize,
+    cut_short: usize,
+    seconds: f64,
+    longest: f64,
+}
+
+impl Decider {
+    pub fn new(solver: Configured, options: &Settings, seed: u64) -> Self {
+        let limits =
+            Limits { seed, ..Limits::within(Duration::from_secs_f64(options.real(TIME_LIMIT.name))) };
+        Self { solver, limits, decisions: 0, cut_short: 0, seconds: 0.0, longest: 0.0 }
+    }
+
+    /// `None` if the solver found nothing in its time. The simulated clock stands still meanwhile.
+    pub fn decide(&mut self, instance: &Instance) -> Result<Option<Solution>> {
+        let outcome = solve(&self.solver, instance, self.limits);
+        if outcome.status.is_fault() || outcome.status == Status::Unsupported {
+            bail!(
+                "the solver `{}` failed in decision {}: {}",
+                self.solver.spec(),
+                self.decisions + 1,
+                outcome.cause.unwrap_or_default()
+            );
+        }
+        self.decisions += 1;
+        self.cut_short += usize::from(outcome.limit.is_some() || outcome.solution.is_none());
+        (self.seconds, self.longest) = (self.seconds + outcome.seconds, self.longest.max(outcome.seconds));
+        Ok(outcome.solution)
+    }
+
+    pub fn report(&self, measures: &mut Measures) {
+        measures.set("decisions", self.decisions as f64);
+        measures.set("decisions_cut_short", self.cut_short as f64);
+        measures.set("decision_seconds", self.seconds / self.decisions as f64);
+        measures.set("max_decision_seconds", self.longest);
+    }
+}

@@ -1,0 +1,230 @@
+//! The timing rules of the signal baselines.
+
+use std::collections::VecDeque;
+
+use super::Entry;
+use super::phases::Phase;
+use super::signal::{self, INTERGREEN, Timing};
+use crate::problem::Time;
+use crate::settings::{Kind, Setting};
+use crate::sim::world::{Metres, Vehicle, VehicleId, World};
+
+const fn seconds(name: &'static str, default: &'static str, help: &'static str) -> Setting {
+    Setting::new(name, Kind::Number(1.0, 600.0), help).unit("s").default(default)
+}
+
+const MIN_GREEN: Setting = seconds("min-green", "6", "Shortest green");
+/// How far upstream a signal sees vehicles.
+const DETECTION: Metres = 105.0;
+
+pub const FIXED: Entry = Entry::new(
+    "fixed-signal",
+    "A signal with equal, fixed greens",
+    &[seconds("green", "25", "Length of each green"), INTERGREEN],
+    |setup| signal::build(setup, Fixed { green: setup.options.time("green") }),
+);
+
+pub const WEBSTER: Entry = Entry::new(
+    "webster",
+    "A signal timed by Webster's formula in each cycle, from counted arrivals",
+    &[
+        Setting::new("saturation", Kind::Number(100.0, 1e4), "Saturation flow of a lane")
+            .unit("veh/h")
+            .default("1800"),
+        seconds("max-cycle", "120", "Longest cycle"),
+        MIN_GREEN,
+        INTERGREEN,
+    ],
+    |setup| {
+        let real = |name| setup.options.real(name);
+        let (saturation, max_cycle, min_green, intergreen) =
+            (real("saturation") / 3600.0, real("max-cycle"), real("min-green"), real("intergreen"));
+        signal::build(setup, Webster { saturation, max_cycle, min_green, intergreen, ..Webster::default() })
+    },
+);
+
+pub const ACTUATED: Entry = Entry::new(
+    "actuated",
+    "A signal that extends its green while vehicles keep coming",
+    &[
+        MIN_GREEN,
+        seconds("max-green", "50", "Longest green while others wait"),
+        seconds("extension", "3", "The gap that ends a green"),
+        INTERGREEN,
+    ],
+    |setup| {
+        let options = setup.options;
+        signal::build(
+            setup,
+            Actuated {
+                min_green: options.time("min-green"),
+                max_green: options.time("max-green"),
+                extension: options.real("extension"),
+            },
+        )
+    },
+);
+
+pub const LONGEST_QUEUE: Entry = Entry::new(
+    "lqf-mwm",
+    "A signal that serves the phase with the heaviest queues",
+    &[MIN_GREEN, INTERGREEN],
+    |setup| signal::build(setup, LongestQueue { min_green: setup.options.time("min-green") }),
+);
+
+fn waiting<'a>(world: &'a dyn World, lanes: &'a [usize]) -> impl Iterator<Item = &'a Vehicle> {
+    lanes
+        .iter()
+        .flat_map(|&lane| &world.lanes()[lane])
+        .filter(|vehicle| (0.0..DETECTION).contains(&vehicle.distance))
+}
+
+fn walkers(world: &dyn World, phase: &Phase) -> usize {
+    phase
+        .crosswalks
+        .iter()
+        .filter_map(|&crosswalk| world.crosswalks().get(crosswalk))
+        .map(|crosswalk| crosswalk.waits().len())
+        .sum()
+}
+
+struct Fixed {
+    green: Time,
+}
+
+impl Timing for Fixed {
+    fn next_phase(&mut self, _: &dyn World, phases: &[Phase], current: usize, green: Time) -> Option<usize> {
+        (green >= self.green).then_some((current + 1) % phases.len())
+    }
+}
+
+#[derive(Default)]
+struct Webster {
+    /// Vehicles a second.
+    saturation: f64,
+    max_cycle: f64,
+    min_green: f64,
+    intergreen: f64,
+    /// For each lane: the last vehicle counted, and the times of the recent ones.
+    counts: Vec<(Option<VehicleId>, VecDeque<Time>)>,
+    start: Option<Time>,
+    greens: Vec<f64>,
+}
+
+impl Webster {
+    const MEMORY: Time = Time::from_millis(300_000);
+    /// Seconds of each green that go to starting up.
+    const START_LOSS: f64 = 2.0;
+
+    fn plan(&self, world: &dyn World, phases: &[Phase]) -> Vec<f64> {
+        let observed = self
+            .start
+            .map_or(Self::MEMORY, |start| world.now() - start)
+            .min(Self::MEMORY)
+            .seconds()
+            .max(30.0);
+        let ratio = |phase: &Phase| {
+            phase
+                .own_lanes
+                .iter()
+                .map(|&lane| self.counts[lane].1.len() as f64 / observed / self.saturation)
+                .fold(1e-3, f64::max)
+        };
+        let (total, lost) = (
+            phases.iter().map(ratio).sum::<f64>(),
+            phases.len() as f64 * (self.intergreen + Self::START_LOSS),
+        );
+        let cycle = ((1.5 * lost + 5.0) / (1.0 - total).max(1e-3)).min(self.max_cycle);
+        phases
+            .iter()
+            .map(|phase| ((cycle - lost) * ratio(phase) / total + Self::START_LOSS).max(self.min_green))
+            .collect()
+    }
+}
+
+impl Timing for Webster {
+    fn observe(&mut self, world: &dyn World) {
+        self.start.get_or_insert(world.now());
+        self.counts.resize_with(world.lanes().len(), Default::default);
+        for ((counted, times), lane) in self.counts.iter_mut().zip(world.lanes()) {
+            if let Some(last) = lane.last().filter(|last| Some(last.id) > *counted) {
+                *counted = Some(last.id);
+                times.push_back(world.now());
+            }
+            times.pop_front_if(|&mut time| world.now() - time > Self::MEMORY);
+        }
+    }
+
+    fn next_phase(
+        &mut self,
+        world: &dyn World,
+        phases: &[Phase],
+        current: usize,
+        green: Time,
+    ) -> Option<usize> {
+        if green.seconds() < *self.greens.get(current).unwrap_or(&self.min_green) {
+            return None;
+        }
+        if current + 1 == phases.len() {
+            self.greens = self.plan(world, phases);
+        }
+        Some((current + 1) % phases.len())
+    }
+}
+
+struct Actuated {
+    min_green: Time,
+    max_green: Time,
+    extension: f64,
+}
+
+impl Timing for Actuated {
+    fn next_phase(
+        &mut self,
+        world: &dyn World,
+        phases: &[Phase],
+        current: usize,
+        green: Time,
+    ) -> Option<usize> {
+        let reach = self.extension * world.junction().speed;
+        let is_flowing = waiting(world, &phases[current].own_lanes).any(|vehicle| vehicle.distance < reach);
+        if green < self.min_green || (is_flowing && green < self.max_green) {
+            return None;
+        }
+        let is_called = |&phase: &usize| {
+            let unserved: Vec<usize> = phases[phase]
+                .lanes
+                .iter()
+                .copied()
+                .filter(|lane| !phases[current].lanes.contains(lane))
+                .collect();
+            walkers(world, &phases[phase]) > 0 || waiting(world, &unserved).next().is_some()
+        };
+        (1..=phases.len()).map(|offset| (current + offset) % phases.len()).find(is_called)
+    }
+}
+
+struct LongestQueue {
+    min_green: Time,
+}
+
+impl Timing for LongestQueue {
+    fn next_phase(
+        &mut self,
+        world: &dyn World,
+        phases: &[Phase],
+        current: usize,
+        green: Time,
+    ) -> Option<usize> {
+        // As in Wunderlich et al. (2008), a vehicle weighs as much as its priority.
+        let weight = |phase: usize| {
+            waiting(world, &phases[phase].lanes).map(|vehicle| vehicle.priority).sum::<f64>()
+                + walkers(world, &phases[phase]) as f64
+        };
+        let others = (1..phases.len()).map(|offset| (current + offset) % phases.len());
+        let heaviest = (green >= self.min_green).then(|| {
+            others.fold(current, |best, phase| if weight(phase) > weight(best) { phase } else { best })
+        })?;
+        (heaviest != current || walkers(world, &phases[current]) > 0).then_some(heaviest)
+    }
+}

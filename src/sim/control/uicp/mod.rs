@@ -1,0 +1,143 @@
+//! The UICP of Diédié et al. (2025): lane leaders collect their queues, and compete to announce a crossing session.
+//!
+//! docs/controllers.md lists where it departs from the printed algorithms, and why.
+
+mod message;
+mod roadside;
+mod schedule;
+mod vehicle;
+
+use anyhow::Result;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use self::message::Message;
+use self::roadside::Roadside;
+use self::schedule::Scheduler;
+use self::vehicle::Agent;
+use super::decider::TIME_LIMIT;
+use super::{Controller, Entry, Setup};
+use crate::problem::{Problem, Time};
+use crate::random::Random;
+use crate::settings::{Kind, Setting};
+use crate::sim::Measures;
+use crate::sim::radio::{Node, Radio};
+use crate::sim::scenario::Stream;
+use crate::sim::world::{Metres, Orders, Vehicle, VehicleId, World};
+
+pub const UICP: Entry = Entry {
+    problem: Some(Problem::Cpcmkp),
+    ..Entry::new(
+        "uicp",
+        "Diédié's decentralised protocol of crossing sessions",
+        &[
+            Setting::new("solver", Kind::Solver, "Any CPCMKP solver").default("mis"),
+            Setting::new("zone", Kind::Number(5.0, 5000.0), "Length of the decision zone")
+                .unit("m")
+                .default("125"),
+            Setting::new(
+                "period",
+                Kind::Number(0.1, 10.0),
+                "A vehicle checks its status after half of this to all of it",
+            )
+            .unit("s")
+            .default("1"),
+            Setting::new("competition", Kind::Number(0.0, 100.0), "The competition time of Eq. 15")
+                .unit("s")
+                .default("2"),
+            TIME_LIMIT,
+        ],
+        build,
+    )
+};
+
+/// What vehicles and the roadside unit have in common.
+struct Shared {
+    radio: Radio<Message>,
+    random: Random,
+    zone: Metres,
+    period: f64,
+    competition: Time,
+}
+
+impl Shared {
+    /// Eqs. 3 to 5: there and back for each hop, with a millisecond for the bits and the distance.
+    fn round_trips(&self, hops: usize) -> Time {
+        Time::from_millis(2 * (self.radio.latency.millis() + 1) * hops as i64)
+    }
+
+    /// The most vehicles that a decision zone holds, and so the most hops.
+    fn most_hops(&self) -> usize {
+        const SHORTEST_SLOT: Metres = 4.0;
+        (self.zone / SHORTEST_SLOT) as usize + 1
+    }
+}
+
+type Agents = IndexMap<VehicleId, Agent, FxBuildHasher>;
+
+struct Uicp {
+    shared: Shared,
+    agents: Agents,
+    roadside: Roadside,
+    scheduler: Scheduler,
+}
+
+fn build(setup: &Setup) -> Box<dyn Controller> {
+    let shared = Shared {
+        radio: Radio::new(setup.scenario),
+        random: setup.scenario.random(Stream::Controller),
+        zone: setup.options.real("zone"),
+        period: setup.options.real("period"),
+        competition: setup.options.time("competition"),
+    };
+    Box::new(Uicp {
+        shared,
+        agents: Agents::default(),
+        roadside: Roadside::default(),
+        scheduler: Scheduler::new(setup.decider()),
+    })
+}
+
+/// The vehicles just ahead of and behind one in its lane, as beacons tell it.
+fn neighbours<'a>(vehicle: &Vehicle, world: &'a dyn World) -> [Option<&'a Vehicle>; 2] {
+    let lane = &world.lanes()[world.junction().movements[vehicle.movement].lane];
+    let position = lane.partition_point(|other| other.distance < vehicle.distance);
+    [position.checked_sub(1), Some(position + 1)].map(|position| lane.get(position?))
+}
+
+impl Controller for Uicp {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+        self.agents.retain(|&id, _| world.find(id).is_some());
+        for vehicle in world.lanes().iter().flatten() {
+            if vehicle.distance <= self.shared.zone && !self.agents.contains_key(&vehicle.id) {
+                self.agents.insert(vehicle.id, Agent::new(vehicle.id, world.now(), &mut self.shared));
+            }
+        }
+        self.roadside.watch(world, &self.agents);
+        while let Some((time, node, message)) =
+            self.shared.radio.next_due(world.now() + Time::from_millis(world.step().millis() / 2))
+        {
+            match node {
+                Node::Roadside => self.roadside.hear(time, message, world, &self.agents, &mut self.shared),
+                Node::Vehicle(id) => vehicle::hear(
+                    id,
+                    time,
+                    message,
+                    world,
+                    &mut self.agents,
+                    &mut self.shared,
+                    &mut self.scheduler,
+                )?,
+            }
+        }
+        orders.walk.append(&mut self.roadside.released);
+        self.agents.iter().for_each(|(&id, agent)| agent.drive(id, world, orders));
+        Ok(())
+    }
+
+    fn report(&self, measures: &mut Measures) {
+        self.shared.radio.report(measures);
+        self.scheduler.report(measures);
+        measures.set("sessions", self.roadside.sessions as f64);
+    }
+}

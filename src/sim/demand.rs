@@ -1,0 +1,113 @@
+//! Who arrives when. It depends on the seed alone, not on the controller or the engine.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::Scenario;
+use super::junction::{Junction, turn_shares};
+use super::scenario::Stream;
+use super::world::Metres;
+use crate::layout::LEGS;
+use crate::layout::fleet::VehicleType;
+use crate::problem::{Time, limits};
+use crate::random::Random;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Arrival {
+    pub time: Time,
+    pub movement: usize,
+    /// Vehicles with the same number wait for each other to get onto the road.
+    pub entrance: usize,
+    pub length: Metres,
+    pub priority: f64,
+    pub fleet: Option<usize>,
+    /// Its index among the trips of an imported network.
+    pub trip: Option<usize>,
+}
+
+pub struct Demand {
+    pub period: Range<Time>,
+    planned: Vec<Arrival>,
+    /// Times and indices of the arrivals to come.
+    upcoming: BinaryHeap<Reverse<(Time, usize)>>,
+    /// Each vehicle of a fleet draws its own ways, so that they do not depend on the others' delays.
+    fleet: Vec<Random>,
+}
+
+impl Demand {
+    pub fn of(arrivals: Vec<Arrival>, period: Range<Time>) -> Self {
+        let mut demand = Self { period, planned: Vec::new(), upcoming: BinaryHeap::new(), fleet: Vec::new() };
+        arrivals.into_iter().for_each(|arrival| demand.plan(arrival));
+        demand
+    }
+
+    pub fn generate(scenario: &Scenario, junction: &Junction) -> Self {
+        let (mut demand, mut random) = (
+            Self::of(Vec::new(), Time::ZERO..scenario.settings.time("duration")),
+            scenario.random(Stream::Vehicles),
+        );
+        if let Some(size) = scenario.settings.count("fleet") {
+            demand.fleet = (0..size).map(|_| random.split()).collect();
+            (0..size).for_each(|number| demand.circle_back(number, Time::ZERO, scenario, junction));
+            return demand;
+        }
+        for (leg, rate) in scenario.rates().into_iter().enumerate() {
+            let mut random = random.split();
+            let mut time = random.exponential(rate / 3600.0);
+            while time < demand.period.end.seconds() {
+                demand.plan(draw(Time::nearest(time), leg, scenario, junction, &mut random));
+                time += random.exponential(rate / 3600.0);
+            }
+        }
+        demand
+    }
+
+    fn plan(&mut self, arrival: Arrival) {
+        self.upcoming.push(Reverse((arrival.time, self.planned.len())));
+        self.planned.push(arrival);
+    }
+
+    /// A vehicle of the fleet returns on any leg, after half to one and a half times the loop's mean.
+    pub fn circle_back(&mut self, number: usize, now: Time, scenario: &Scenario, junction: &Junction) {
+        let random = &mut self.fleet[number];
+        let time = now + Time::nearest(scenario.settings.real("loop") * (0.5 + random.unit()));
+        let arrival = Arrival {
+            fleet: Some(number),
+            ..draw(time, random.below(LEGS.len()), scenario, junction, random)
+        };
+        if time < self.period.end && self.planned.len() < limits::VEHICLES {
+            self.plan(arrival);
+        }
+    }
+
+    pub fn next_due(&mut self, now: Time) -> Option<Arrival> {
+        self.upcoming.peek().filter(|Reverse((time, _))| *time <= now)?;
+        self.upcoming.pop().map(|Reverse((_, index))| self.planned[index])
+    }
+}
+
+fn draw(time: Time, leg: usize, scenario: &Scenario, junction: &Junction, random: &mut Random) -> Arrival {
+    let turn = random.weighted(&turn_shares(scenario));
+    let fits = |&index: &usize| {
+        (junction.movements[index].legs[0], junction.movements[index].turn as usize) == (leg, turn)
+    };
+    let choices: Vec<usize> = (0..junction.movements.len()).filter(fits).collect();
+    let movement = choices[random.below(choices.len())];
+    let (length, priority) = if scenario.settings.text("mix") == Some("mixed") {
+        let kind = VehicleType::draw(random);
+        (kind.metres, kind.priority)
+    } else {
+        let lengths = scenario.settings.numbers("lengths").unwrap_or_default();
+        (lengths[0] + random.unit() * (lengths[lengths.len() - 1] - lengths[0]), 1.0)
+    };
+    Arrival {
+        time,
+        movement,
+        entrance: junction.movements[movement].lane,
+        length,
+        priority,
+        fleet: None,
+        trip: None,
+    }
+}

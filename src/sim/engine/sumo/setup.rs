@@ -1,0 +1,331 @@
+//! The files that SUMO loads, and the junction and demand that go with them.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use anyhow::Result;
+use indexmap::{IndexMap, IndexSet};
+use quick_xml::escape::escape;
+
+use super::process::netconvert;
+use crate::import::Account;
+use crate::import::sumo::crossing;
+use crate::import::sumo::network::Network;
+use crate::import::sumo::site::{Link, Site};
+use crate::import::sumo::traffic::{Reader, Trip};
+use crate::input::InputError;
+use crate::layout::LEGS;
+use crate::layout::shape::{LANE_WIDTH, Polyline, SETBACK};
+use crate::problem::Time;
+use crate::sim::Scenario;
+use crate::sim::demand::{Arrival, Demand};
+use crate::sim::engine::Rule;
+use crate::sim::junction::{Junction, Movement, layout_of};
+use crate::sim::world::Metres;
+
+pub const ROUTES: &str = "routes.xml";
+const NET: &str = "net.xml";
+
+/// How a vehicle is added to SUMO.
+pub struct Departure {
+    /// Route, type, lane, position and speed.
+    pub fields: [String; 5],
+    pub edges: [usize; 2],
+    /// From the start of its route to the stop line.
+    pub metres: Metres,
+    pub deceleration: f64,
+}
+
+pub struct Setup {
+    pub net: PathBuf,
+    pub network: Network,
+    pub signal: Option<String>,
+    /// The link of each movement.
+    pub links: Vec<Link>,
+    pub junction: Junction,
+    /// For each trip of an imported network, or else for each movement.
+    pub departures: Vec<Departure>,
+}
+
+pub fn prepare(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, Demand)> {
+    match scenario.files().split_first() {
+        Some((net, routes)) => imported(scenario, rule, folder, net, routes),
+        None => own_layout(scenario, rule, folder),
+    }
+}
+
+fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, Demand)> {
+    let ((layout, paths), real) = (layout_of(scenario), |name| scenario.settings.real(name));
+    // SUMO checks no collisions at a junction of type `unregulated`, so the rules are switched off vehicle by vehicle.
+    let mut nodes = format!(
+        r#"<nodes><node id="C" x="0" y="0" type="{}" radius="{SETBACK}"/>"#,
+        node_type(rule).unwrap_or("priority")
+    );
+    let (mut edges, mut connections) = (String::from("<edges>"), String::from("<connections>"));
+    let (lanes, reach) = (layout.lanes(), real("approach") + layout.lanes() as f64 * LANE_WIDTH + SETBACK);
+    for (leg, [x, y]) in LEGS.iter().zip([[0.0, reach], [reach, 0.0], [0.0, -reach], [-reach, 0.0]]) {
+        write!(nodes, r#"<node id="{leg}" x="{x}" y="{y}"/>"#)?;
+        let road = format!(r#"numLanes="{lanes}" speed="{}" width="{LANE_WIDTH}""#, real("speed"));
+        write!(edges, r#"<edge id="{leg}in" from="{leg}" to="C" {road} length="{}"/>"#, real("approach"))?;
+        write!(edges, r#"<edge id="{leg}out" from="C" to="{leg}" {road} length="{}"/>"#, real("exit"))?;
+    }
+    // SUMO numbers lanes from the kerb.
+    let ends = |path: &crate::layout::Path| {
+        (format!("{}in", LEGS[path.leg]), format!("{}out", LEGS[path.exit_leg()]), lanes - 1 - path.lane)
+    };
+    for (from, to, lane) in paths.iter().map(ends) {
+        write!(connections, r#"<connection from="{from}" to="{to}" fromLane="{lane}" toLane="{lane}"/>"#)?;
+    }
+    for (name, text) in [("nodes", nodes), ("edges", edges), ("connections", connections)] {
+        fs::write(folder.join(name), format!("{text}</{name}>"))?;
+    }
+    netconvert(
+        folder,
+        &[
+            "-n",
+            "nodes",
+            "-e",
+            "edges",
+            "-x",
+            "connections",
+            "-o",
+            NET,
+            "--no-turnarounds",
+            "--junctions.limit-turn-speed",
+            "-1",
+            "--junctions.internal-link-detail",
+            "12",
+        ],
+    )?;
+    let network = Network::read(&folder.join(NET))?;
+    let site = Site::find(&network, Some("C"))?;
+
+    // SUMO has no Gipps model. Krauss with half as much reaction time again has the same steady headway.
+    let (tau, sigma) = if scenario.settings.text("following") == Some("gipps") {
+        (1.5 * real("reaction"), 0.0)
+    } else {
+        (real("reaction"), real("sigma"))
+    };
+    let (accel, decel, gap) = (real("acceleration"), real("deceleration"), real("gap"));
+    let mut routes = format!(
+        r#"<routes><vType id="car" accel="{accel}" decel="{decel}" emergencyDecel="{}" minGap="{gap}" tau="{tau}" sigma="{sigma}" speedDev="0"/>"#,
+        2.0 * decel
+    );
+    let (mut departures, mut order) = (Vec::new(), Vec::new());
+    for (index, (from, to, lane)) in paths.iter().map(ends).enumerate() {
+        write!(routes, r#"<route id="r{index}" edges="{from} {to}"/>"#)?;
+        let lanes = [&from, &to].map(|edge| network.lane(&format!("{edge}_{lane}")));
+        let link = site
+            .links
+            .iter()
+            .position(|link| [Some(link.from), Some(link.to)] == lanes)
+            .ok_or_else(|| anyhow::anyhow!("netconvert dropped the link from {from} to {to}"))?;
+        let fields = [format!("r{index}"), "car".into(), lane.to_string(), "0".into(), "max".into()];
+        departures.push(Departure {
+            fields,
+            edges: site.links[link].edges,
+            metres: real("approach"),
+            deceleration: decel,
+        });
+        order.push(link);
+    }
+    fs::write(folder.join(ROUTES), routes + "</routes>")?;
+
+    let mut junction = Junction::of(scenario);
+    for (index, &link) in order.iter().enumerate() {
+        junction.movements[index].length = site.links[link].length;
+        // SUMO also calls opposite left turns foes if their drawn paths touch.
+        junction.foes[index].iter_mut().zip(&order).for_each(|(is_foe, &other)| {
+            *is_foe |= site.foes[link][other] && site.links[link].from != site.links[other].from
+        });
+    }
+    let (demand, mut links) =
+        (Demand::generate(scenario, &junction), site.links.into_iter().map(Some).collect::<Vec<_>>());
+    let links = order.iter().filter_map(|&link| links[link].take()).collect();
+    Ok((Setup { net: NET.into(), network, signal: None, links, junction, departures }, demand))
+}
+
+fn node_type(rule: Rule) -> Option<&'static str> {
+    match rule {
+        Rule::Controlled => None,
+        Rule::SumoSignal => Some("traffic_light"),
+        Rule::SumoAllWayStop => Some("allway_stop"),
+    }
+}
+
+fn imported(
+    scenario: &Scenario,
+    rule: Rule,
+    folder: &Path,
+    net: &Path,
+    routes: &[PathBuf],
+) -> Result<(Setup, Demand)> {
+    let load = |net: &Path| -> Result<_, InputError> {
+        let network = Network::read(net)?;
+        let site =
+            Site::find(&network, scenario.settings.text("junction")).map_err(|error| error.in_file(net))?;
+        Ok((network, site, net.to_owned()))
+    };
+    let (mut network, mut site, mut net) = load(net)?;
+    if let Some(kind) = node_type(rule).filter(|_| rule != Rule::SumoSignal || site.signal.is_none()) {
+        fs::write(
+            folder.join("nodes"),
+            format!(r#"<nodes><node id="{}" type="{kind}"/></nodes>"#, escape(&site.id)),
+        )?;
+        netconvert(folder, &["-s", &net.to_string_lossy(), "-n", "nodes", "-o", NET])?;
+        (network, site, net) = load(&folder.join(NET))?;
+    }
+    if network.edges.iter().all(|edge| !edge.id.starts_with(':')) {
+        return Err(InputError::new(
+            "the network has no internal lanes, without which SUMO checks no collisions at junctions",
+        )
+        .in_file(&net)
+        .into());
+    }
+
+    let (from, duration) = (scenario.settings.number("from"), scenario.settings.real("duration"));
+    let period = from.map_or(0.0..f64::INFINITY, |from| from..from + duration);
+    let mut trips =
+        Reader::new(&network, &site, period, true, scenario.seed, &mut Account::default()).read(routes)?;
+    let start = from.or(trips.first().map(|first| first.depart.floor())).unwrap_or(0.0);
+    trips.retain(|trip| trip.depart < start + duration);
+
+    let (mut departures, mut arrivals, mut file) = (Vec::new(), Vec::new(), RouteFile::default());
+    let (mut entrances, mut crossed) = (IndexSet::new(), vec![None; trips.len()]);
+    let crossings = crossing::find(&network, &site, &trips);
+    // A trip ends before it would cross a second time.
+    let mut lengths: Vec<usize> = trips.iter().map(|trip| trip.route.len()).collect();
+    for crossing in &crossings {
+        if crossed[crossing.trip].get_or_insert(crossing).position < crossing.position {
+            lengths[crossing.trip] = lengths[crossing.trip].min(crossing.position + 1);
+        }
+    }
+    for ((trip, crossing), length) in trips.iter().zip(crossed).zip(lengths) {
+        let [route, kind] = file.declare(trip, length);
+        let Some(crossing) = crossing else {
+            write!(
+                file.vehicles,
+                r#"<vehicle id="b{}" route="{route}" type="{kind}" depart="{}" departLane="best"/>"#,
+                file.vehicles.len(),
+                trip.depart
+            )?;
+            continue;
+        };
+        let (link, deceleration) = (&site.links[crossing.link], trip.kind.deceleration);
+        let lane = if crossing.position == 0 {
+            (link.from - network.edges[link.edges[0]].lanes.start).to_string()
+        } else {
+            "best".into()
+        };
+        let position = trip.start.position.filter(|&position| position >= 0.0);
+        let can_stop = crossing.metres - position.unwrap_or(trip.kind.length)
+            > (1.2 * network.lanes[link.from].speed).powi(2) / (2.0 * deceleration);
+        let entrance = entrances.insert_full((trip.route[0], lane.clone())).0;
+        arrivals.push(Arrival {
+            time: Time::nearest(trip.depart),
+            movement: crossing.link,
+            entrance,
+            length: trip.kind.length,
+            priority: trip.kind.priority,
+            fleet: None,
+            trip: Some(departures.len()),
+        });
+        let fields = [
+            route,
+            kind,
+            lane,
+            position.map_or("base".into(), |position| position.to_string()),
+            if can_stop { trip.start.speed.clone() } else { "0".into() },
+        ];
+        departures.push(Departure { fields, edges: link.edges, metres: crossing.metres, deceleration });
+    }
+    fs::write(folder.join(ROUTES), file.text(&network)?)?;
+
+    let junction = junction_at(&site, &network, scenario)
+        .ok_or_else(|| InputError::new("a lane of the junction has no shape").in_file(&net))?;
+    let setup = Setup {
+        net,
+        signal: site.signal.filter(|_| rule == Rule::Controlled),
+        links: site.links,
+        network,
+        junction,
+        departures,
+    };
+    Ok((setup, Demand::of(arrivals, Time::nearest(start)..Time::nearest(start + duration))))
+}
+
+/// The types and routes in use, and the vehicles that do not cross the junction.
+#[derive(Default)]
+struct RouteFile {
+    kinds: IndexMap<*const crate::import::sumo::vehicle_type::VehicleType, String>,
+    routes: IndexSet<Vec<usize>>,
+    vehicles: String,
+}
+
+impl RouteFile {
+    fn declare(&mut self, trip: &Trip, edges: usize) -> [String; 2] {
+        let kind = self.kinds.entry(Rc::as_ptr(&trip.kind));
+        let names = [
+            format!("r{}", self.routes.insert_full(trip.route[..edges].to_vec()).0),
+            format!("t{}", kind.index()),
+        ];
+        kind.or_insert_with(|| {
+            trip.kind.attributes.iter().map(|(key, value)| format!(r#" {key}="{}""#, escape(value))).collect()
+        });
+        names
+    }
+
+    fn text(&self, network: &Network) -> Result<String> {
+        let mut text = String::from("<routes>");
+        self.kinds
+            .values()
+            .enumerate()
+            .try_for_each(|(index, attributes)| write!(text, r#"<vType id="t{index}"{attributes}/>"#))?;
+        for (index, route) in self.routes.iter().enumerate() {
+            let edges: Vec<&str> = route.iter().map(|&edge| network.edges[edge].id.as_str()).collect();
+            write!(text, r#"<route id="r{index}" edges="{}"/>"#, escape(edges.join(" ")))?;
+        }
+        Ok(text + &self.vehicles + "</routes>")
+    }
+}
+
+fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Junction> {
+    let (mut lanes, mut exits, mut legs) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
+    let movement = |link: &Link| {
+        let (before, after) = (&network.lanes[link.from].shape, &network.lanes[link.to].shape);
+        Some(Movement {
+            lane: lanes.insert_full(network.lanes[link.from].id.clone()).0,
+            exit: exits.insert_full(link.to).0,
+            turn: link.turn,
+            legs: link.edges.map(|edge| legs.insert_full(edge).0),
+            length: link.length,
+            line: Polyline::new(before.clone())?.length(),
+            shape: Polyline::new([&before[..], &link.points, after].concat())?,
+        })
+    };
+    let movements = site.links.iter().map(movement).collect::<Option<_>>()?;
+    // Where a lane has two links to one edge, SUMO picks between them, so each has the foes of both.
+    let all = 0..site.links.len();
+    let twins = |a: usize| {
+        all.clone().filter(move |&other| {
+            (site.links[other].from, site.links[other].edges) == (site.links[a].from, site.links[a].edges)
+        })
+    };
+    let are_foes = |a: usize, b: usize| {
+        site.links[a].from != site.links[b].from && twins(a).any(|a| twins(b).any(|b| site.foes[a][b]))
+    };
+    Some(Junction {
+        movements,
+        lanes: lanes.into_iter().collect(),
+        exits: exits.len(),
+        foes: all.clone().map(|a| all.clone().map(|b| are_foes(a, b)).collect()).collect(),
+        crosswalks: 0,
+        crosswalk_length: 0.0,
+        speed: site.links.iter().map(|link| network.lanes[link.from].speed).sum::<f64>()
+            / site.links.len() as f64,
+        acceleration: scenario.settings.real("acceleration"),
+        gap: scenario.settings.real("gap"),
+    })
+}

@@ -1,0 +1,279 @@
+//! From a study file to its plan.
+
+use std::sync::{Mutex, PoisonError};
+
+use anyhow::Result;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use toml::Table;
+
+use super::execute::{Order, Work};
+use super::file::{self, Study};
+use super::identity;
+use super::plan::{Catalogue, FORMAT, Plan, PlannedInstance, PlannedRun, Subject};
+use super::roster::{Role, Roster};
+use super::sources::{Recipe, Source};
+use super::store::{Records, Store};
+use super::sweep::take;
+use crate::input::{self, InputError};
+use crate::solver::{Limits, Registry};
+
+const MOST_RUNS: f64 = 1e6;
+const MOST_VEHICLES: f64 = 1e8;
+
+/// A study whose every setting has been checked, and whose instances are yet to be built.
+pub struct Expansion<'a> {
+    study: &'a Study,
+    roster: Roster,
+    blocks: Vec<Block>,
+}
+
+struct Block {
+    place: String,
+    family: Option<String>,
+    source: Source,
+    solvers: Vec<usize>,
+    limits: Limits,
+}
+
+impl<'a> Expansion<'a> {
+    pub fn new(study: &'a Study, registry: Registry) -> Result<Self> {
+        Self::check(study, registry).map_err(|error| locate(error, |error| error.in_file(&study.path)))
+    }
+
+    fn check(study: &'a Study, registry: Registry) -> Result<Self> {
+        let mut roster = Roster::new(study, registry)?;
+        let usual = roster
+            .enrol(&study.solvers, Role::Solver)
+            .map_err(|error| locate(error, |error| error.within("solvers")))?;
+        let mut blocks = Vec::new();
+        for (list, tables, role) in [
+            ("instances", &study.instances, Role::Solver),
+            ("simulations", &study.simulations, Role::Controller),
+        ] {
+            for (index, table) in tables.iter().enumerate() {
+                let place = format!("{list}[{index}]");
+                let block = Block::new(place.clone(), table.clone(), role, study, &mut roster, &usual);
+                blocks.push(block.map_err(|error| locate(error, |error| error.within(place)))?);
+            }
+        }
+        if blocks.is_empty() {
+            return Err(InputError::new("the study has no [[instances]] and no [[simulations]]").into());
+        }
+        let expansion = Self { study, roster, blocks };
+        within_limit(
+            expansion
+                .blocks
+                .iter()
+                .map(|block| block.source.count() * expansion.runs_per_instance(block))
+                .sum(),
+            MOST_RUNS,
+            "runs",
+        )?;
+        let vehicles = expansion
+            .blocks
+            .iter()
+            .map(|block| block.source.generated_vehicles().map_err(|error| error.within(&block.place)));
+        within_limit(vehicles.sum::<Result<f64, _>>()?, MOST_VEHICLES, "generated vehicles")?;
+        Ok(expansion)
+    }
+
+    fn repeats(&self, solver: usize) -> u64 {
+        if self.roster.members[solver].is_randomised { self.study.repeats } else { 1 }
+    }
+
+    fn runs_per_instance(&self, block: &Block) -> f64 {
+        block.solvers.iter().map(|&solver| self.repeats(solver) as f64).sum()
+    }
+
+    /// Builds the instances into the store, and pairs them with the solvers.
+    pub fn plan(&self, store: &Store, command: String) -> Result<Plan> {
+        let mut plan = Plan {
+            format: FORMAT,
+            name: self.study.name(),
+            command,
+            presentation: self.study.presentation(),
+            units: self.roster.units.clone(),
+            solvers: self.roster.members.iter().map(|member| member.planned.clone()).collect(),
+            instances: Vec::new(),
+            runs: Vec::new(),
+        };
+        let (mut catalogue, mut paired, stored) =
+            (Catalogue::default(), FxHashMap::default(), Mutex::default());
+        for block in &self.blocks {
+            let place = |error: InputError| error.within(&block.place).in_file(&self.study.path);
+            plan.units.extend(
+                block
+                    .source
+                    .settings()
+                    .iter()
+                    .filter_map(|setting| Some((setting.name.into(), setting.unit?.into()))),
+            );
+            let built = block
+                .source
+                .recipes()
+                .into_par_iter()
+                .map(|recipe| self.build(&recipe, store, &stored))
+                .collect::<Result<Vec<_>>>();
+            for mut planned in built.map_err(|error| locate(error, place))?.into_iter().flatten() {
+                planned.family = block.family.clone().unwrap_or(planned.family);
+                let instance = catalogue.add(planned, &mut plan.instances);
+                for &solver in &block.solvers {
+                    match paired.insert((instance, solver), block.limits) {
+                        None => plan.runs.extend(self.runs(
+                            &plan.instances[instance],
+                            instance,
+                            solver,
+                            block.limits,
+                        )),
+                        Some(limits) if limits == block.limits => {}
+                        Some(_) => {
+                            let name = &plan.instances[instance].name;
+                            return Err(place(InputError::new(format!(
+                                "{name} is also listed with other limits; give this table a `name`"
+                            )))
+                            .into());
+                        }
+                    }
+                }
+                within_limit(plan.runs.len() as f64, MOST_RUNS, "runs").map_err(place)?;
+            }
+        }
+        Ok(plan)
+    }
+
+    fn build(
+        &self,
+        recipe: &Recipe,
+        store: &Store,
+        stored: &Mutex<FxHashSet<String>>,
+    ) -> Result<Vec<PlannedInstance>> {
+        let keep = |built: super::sources::Built| {
+            built.warning.iter().for_each(|warning| eprintln!("warning: {warning}"));
+            if stored.lock().unwrap_or_else(PoisonError::into_inner).insert(built.planned.hash.clone()) {
+                store.keep_instance(&built.planned.hash, &built.text)?;
+            }
+            Ok(built.planned)
+        };
+        recipe.build(self.study)?.into_iter().map(keep).collect()
+    }
+
+    fn runs(
+        &self,
+        planned: &PlannedInstance,
+        instance: usize,
+        solver: usize,
+        limits: Limits,
+    ) -> Vec<PlannedRun> {
+        let member = &self.roster.members[solver];
+        let run = |seed| {
+            let limits = Limits { seed, ..limits };
+            let id = identity::run_id(&planned.hash, &member.planned, limits);
+            PlannedRun {
+                id,
+                instance,
+                solver,
+                limits,
+                is_supported: member.subjects.contains(&planned.subject),
+            }
+        };
+        (0..self.repeats(solver)).map(run).collect()
+    }
+
+    /// The solvers that `--rerun` names.
+    pub fn called(&self, names: &[String]) -> Result<FxHashSet<usize>, InputError> {
+        let members = &self.roster.members;
+        let mut called = FxHashSet::default();
+        for name in names {
+            let matching: Vec<usize> =
+                (0..members.len()).filter(|&index| self.roster.is_called(&members[index], name)).collect();
+            if matching.is_empty() {
+                return Err(InputError::at(
+                    "--rerun",
+                    input::unknown(
+                        "solver",
+                        name,
+                        members.iter().map(|member| member.planned.label.as_str()),
+                    ),
+                ));
+            }
+            called.extend(matching);
+        }
+        Ok(called)
+    }
+
+    /// The runs without a record, and those of the `rerun` solvers whose record is older than `since`.
+    pub fn missing(&self, plan: &Plan, records: &Records, rerun: &FxHashSet<usize>, since: i64) -> Work {
+        let mut seen = FxHashSet::default();
+        let is_done = |run: &PlannedRun| {
+            records
+                .by_id
+                .get(&run.id)
+                .is_some_and(|(record, _)| !rerun.contains(&run.solver) || record.finished >= since)
+        };
+        let orders =
+            plan.runs.iter().filter(|run| run.is_supported && !is_done(run) && seen.insert(&run.id)).map(
+                |run| {
+                    let instance = &plan.instances[run.instance];
+                    Order {
+                        id: run.id.clone(),
+                        instance: instance.hash.clone(),
+                        is_simulation: instance.subject == Subject::Simulation,
+                        solver: run.solver,
+                        limits: run.limits,
+                    }
+                },
+            );
+        let solvers =
+            self.roster.members.iter().map(|member| (member.planned.clone(), member.fingerprints.clone()));
+        Work { orders: orders.collect(), solvers: solvers.collect(), externals: self.study.externals() }
+    }
+}
+
+impl Block {
+    fn new(
+        place: String,
+        mut table: Table,
+        role: Role,
+        study: &Study,
+        roster: &mut Roster,
+        usual: &[usize],
+    ) -> Result<Self> {
+        let key = if role == Role::Solver { "solvers" } else { "controllers" };
+        let solvers = match take::<Vec<toml::Value>>(&mut table, key)? {
+            Some(list) => {
+                roster.enrol(&list, role).map_err(|error| locate(error, |error| error.within(key)))?
+            }
+            None if role == Role::Solver => usual.to_vec(),
+            None => Vec::new(),
+        };
+        if solvers.is_empty() {
+            return Err(InputError::new(format!("there are no `{key}` to run")).into());
+        }
+        let seconds = take(&mut table, "time_limit")?.unwrap_or(study.time_limit);
+        let limits = file::limits(
+            seconds,
+            &take(&mut table, "memory_limit")?.unwrap_or_else(|| study.memory_limit.clone()),
+        )?;
+        let family = take(&mut table, "name")?;
+        let source = if role == Role::Solver {
+            Source::of_instances(table, study)?
+        } else {
+            Source::of_simulations(table, study)?
+        };
+        Ok(Self { place, family, source, solvers, limits })
+    }
+}
+
+fn within_limit(count: f64, most: f64, what: &str) -> Result<(), InputError> {
+    if count > most {
+        Err(InputError::new(format!("{count:.0} {what} are above a study's limit of {most}")))
+    } else {
+        Ok(())
+    }
+}
+
+/// Adds a place to an error that is about the input.
+fn locate(error: anyhow::Error, place: impl FnOnce(InputError) -> InputError) -> anyhow::Error {
+    error.downcast::<InputError>().map_or_else(|other| other, |error| place(error).into())
+}

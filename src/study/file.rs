@@ -1,0 +1,174 @@
+//! A study file, as its author wrote it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use indexmap::IndexMap;
+use serde::Deserialize;
+
+use super::presentation::{FigureSpec, Presentation, TableSpec};
+use crate::input::{self, InputError};
+use crate::output::folder_of;
+use crate::settings::parse_bytes;
+use crate::solver::Limits;
+use crate::solver::external::External;
+
+const LARGEST_FILE: ByteSize = ByteSize::mib(4);
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Study {
+    format: u32,
+    name: Option<String>,
+    #[serde(default = "default_time_limit")]
+    pub time_limit: f64,
+    #[serde(default = "default_memory_limit")]
+    pub memory_limit: String,
+    /// Each is a specification, or a table that sweeps options.
+    #[serde(default)]
+    pub solvers: Vec<toml::Value>,
+    /// Runs of each randomised solver on each instance.
+    #[serde(default = "one")]
+    pub repeats: u64,
+    #[serde(default)]
+    pub instances: Vec<toml::Table>,
+    #[serde(default)]
+    pub simulations: Vec<toml::Table>,
+    #[serde(default)]
+    pub external: IndexMap<String, ExternalEntry>,
+    #[serde(default)]
+    pub slurm: SlurmSettings,
+    #[serde(default)]
+    report: Presentation,
+    #[serde(default)]
+    figures: Vec<FigureSpec>,
+    #[serde(default)]
+    tables: Vec<TableSpec>,
+    #[serde(skip)]
+    pub path: PathBuf,
+}
+
+fn default_time_limit() -> f64 {
+    10.0
+}
+
+fn default_memory_limit() -> String {
+    "4GiB".into()
+}
+
+fn one() -> u64 {
+    1
+}
+
+#[derive(Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ExternalEntry {
+    command: Vec<String>,
+    /// Patterns for files that its results depend on, beyond those that the command names.
+    #[serde(default)]
+    pub depends: Vec<String>,
+    #[serde(default)]
+    pub version: String,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SlurmSettings {
+    pub partition: Option<String>,
+    pub account: Option<String>,
+    pub runs_per_task: Option<std::num::NonZeroUsize>,
+    /// The most tasks of an array that run at once.
+    pub max_parallel: Option<std::num::NonZeroUsize>,
+    /// Passed to sbatch as they are.
+    #[serde(default)]
+    pub options: Vec<String>,
+}
+
+impl Study {
+    pub fn read(path: &Path) -> Result<Self, InputError> {
+        let study =
+            Self::parse(&input::read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))?;
+        Ok(Self { path: path.into(), ..study })
+    }
+
+    pub fn parse(text: &str) -> Result<Self, InputError> {
+        let study: Self = input::parse_toml(text, &["external"])?;
+        if study.format != 1 {
+            return Err(InputError::at(
+                "format",
+                format!("this giveway reads format 1, not {}", study.format),
+            ));
+        }
+        if study.repeats == 0 {
+            return Err(InputError::at("repeats", "must be at least 1"));
+        }
+        if let Some((name, _)) = study.external.iter().find(|(_, entry)| entry.command.is_empty()) {
+            return Err(InputError::at(format!("external.{name}.command"), "is empty"));
+        }
+        limits(study.time_limit, &study.memory_limit)?;
+        study.presentation().validate()?;
+        Ok(study)
+    }
+
+    pub fn name(&self) -> String {
+        self.name
+            .clone()
+            .unwrap_or_else(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into())
+    }
+
+    /// What its paths are relative to.
+    pub fn folder(&self) -> &Path {
+        folder_of(&self.path)
+    }
+
+    pub fn externals(&self) -> Vec<External> {
+        let folder = std::path::absolute(self.folder()).unwrap_or_else(|_| self.folder().into());
+        let external = |(name, entry): (&String, &ExternalEntry)| External {
+            name: name.clone(),
+            command: entry.command.clone(),
+            folder: folder.clone(),
+        };
+        self.external.iter().map(external).collect()
+    }
+
+    pub fn presentation(&self) -> Presentation {
+        Presentation { figures: self.figures.clone(), tables: self.tables.clone(), ..self.report.clone() }
+    }
+
+    /// The files that a pattern matches, sorted. It is an error if there is none.
+    pub fn glob(&self, pattern: &str) -> Result<Vec<PathBuf>, InputError> {
+        let literal = self.folder().join(pattern);
+        if literal.is_file() {
+            return Ok(vec![literal]);
+        }
+        let base = PathBuf::from(glob::Pattern::escape(&self.folder().to_string_lossy()));
+        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+        let invalid = |error: &dyn std::fmt::Display| InputError::new(format!("`{pattern}`: {error}"));
+        let matches = glob::glob_with(&base.join(pattern).to_string_lossy(), options)
+            .map_err(|error| invalid(&error))?;
+        let mut files: Vec<PathBuf> = matches.collect::<Result<_, _>>().map_err(|error| invalid(&error))?;
+        files.retain(|path| path.is_file());
+        if files.is_empty() {
+            return Err(InputError::new(format!(
+                "`{pattern}` matches no file in {}",
+                self.folder().display()
+            )));
+        }
+        Ok(files)
+    }
+}
+
+pub fn limits(seconds: f64, memory: &str) -> Result<Limits, InputError> {
+    let time = time_limit(seconds).map_err(|cause| InputError::at("time_limit", cause))?;
+    let memory = parse_bytes(memory).map_err(|cause| InputError::at("memory_limit", cause))?;
+    Ok(Limits { memory: memory.0, ..Limits::within(time) })
+}
+
+pub fn time_limit(seconds: f64) -> Result<Duration, String> {
+    let time =
+        Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero() && *time <= Limits::LONGEST);
+    time.ok_or_else(|| {
+        format!("{seconds} is not a number of seconds above 0 and up to {}", Limits::LONGEST.as_secs())
+    })
+}

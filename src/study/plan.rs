@@ -1,0 +1,130 @@
+//! A study with everything spelt out: its instances, its solvers, and the runs that pair them.
+
+use std::fmt;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::presentation::{Presentation, Scalar};
+use crate::problem::{Problem, Value};
+use crate::solver::Limits;
+
+pub const FORMAT: u32 = 1;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Plan {
+    pub format: u32,
+    pub name: String,
+    /// The command that reproduces the study.
+    pub command: String,
+    pub presentation: Presentation,
+    /// The unit of each parameter and option that has one.
+    pub units: IndexMap<String, String>,
+    pub solvers: Vec<PlannedSolver>,
+    pub instances: Vec<PlannedInstance>,
+    pub runs: Vec<PlannedRun>,
+}
+
+/// A solver, or the controller of a simulation.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PlannedSolver {
+    /// As the study names it.
+    pub label: String,
+    /// With every option spelt out.
+    pub spec: String,
+    pub options: IndexMap<String, Scalar>,
+    pub version: String,
+    pub may_spawn: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Subject {
+    Sequencing,
+    Cpcmkp,
+    Simulation,
+}
+
+impl Subject {
+    pub const ALL: [Self; 3] = [Self::Sequencing, Self::Cpcmkp, Self::Simulation];
+
+    pub fn problem(self) -> Option<Problem> {
+        match self {
+            Self::Sequencing => Some(Problem::Sequencing),
+            Self::Cpcmkp => Some(Problem::Cpcmkp),
+            Self::Simulation => None,
+        }
+    }
+}
+
+impl From<Problem> for Subject {
+    fn from(problem: Problem) -> Self {
+        match problem {
+            Problem::Sequencing => Self::Sequencing,
+            Problem::Cpcmkp => Self::Cpcmkp,
+        }
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.problem() {
+            Some(problem) => problem.fmt(f),
+            None => f.write_str("simulation"),
+        }
+    }
+}
+
+/// An instance, or a scenario with its seed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PlannedInstance {
+    pub name: String,
+    pub family: String,
+    /// Of its content. It also names its file in the result folder.
+    pub hash: String,
+    pub subject: Subject,
+    pub vehicles: Option<usize>,
+    pub parameters: IndexMap<String, Scalar>,
+    /// From a benchmark suite.
+    pub known: Option<Known>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Known {
+    pub value: Value,
+    pub is_optimal: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct PlannedRun {
+    pub id: String,
+    pub instance: usize,
+    pub solver: usize,
+    pub limits: Limits,
+    /// False if the solver is known not to take the instance's problem. Such a run needs no record.
+    pub is_supported: bool,
+}
+
+/// Finds instances that are listed twice, and tells apart different ones of one name.
+#[derive(Default)]
+pub struct Catalogue {
+    indices: FxHashMap<(String, String, String), usize>,
+    hashes: FxHashMap<String, String>,
+}
+
+impl Catalogue {
+    pub fn add(&mut self, mut instance: PlannedInstance, instances: &mut Vec<PlannedInstance>) -> usize {
+        if *self.hashes.entry(instance.name.clone()).or_insert_with(|| instance.hash.clone()) != instance.hash
+        {
+            instance.name = format!("{} ({:.8})", instance.name, instance.hash);
+        }
+        *self
+            .indices
+            .entry((instance.family.clone(), instance.name.clone(), instance.hash.clone()))
+            .or_insert_with(|| {
+                instances.push(instance);
+                instances.len() - 1
+            })
+    }
+}

@@ -1,0 +1,55 @@
+//! What is stored about one finished run.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{Instance, Solution, Time};
+use crate::sim::Measures;
+use crate::solver::{Limits, Outcome};
+use crate::worker::Usage;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Record {
+    pub id: String,
+    /// The content hash.
+    pub instance: String,
+    pub solver: String,
+    pub limits: Limits,
+    /// Microseconds since 1970. Of two records of one run, the later one counts.
+    pub finished: i64,
+    pub outcome: Outcome,
+    pub usage: Usage,
+    pub measures: Measures,
+    pub log: String,
+    /// No report needs it, and it is most of a record.
+    #[serde(skip_deserializing)]
+    pub solution: Option<serde_json::Value>,
+}
+
+/// What a solution is like, whatever the instance's objective is.
+pub fn measure(instance: &Instance, solution: &Solution) -> Measures {
+    let mut values = IndexMap::new();
+    match (instance, solution) {
+        (Instance::Sequencing(instance), Solution::Schedule(schedule)) if !instance.vehicles().is_empty() => {
+            let delays = || {
+                instance
+                    .vehicles()
+                    .iter()
+                    .zip(schedule.entries())
+                    .map(|(vehicle, &entry)| entry - vehicle.release)
+            };
+            let total = delays().map(|delay| i128::from(delay.millis())).sum::<i128>() as f64 / 1000.0;
+            values.insert("mean_delay".into(), total / instance.vehicles().len() as f64);
+            values.insert("max_delay".into(), delays().max().map_or(0.0, Time::seconds));
+            values.insert(
+                "makespan".into(),
+                schedule.entries().iter().max().map_or(0.0, |last| last.seconds()),
+            );
+        }
+        (_, Solution::Selection(selection)) => {
+            values.insert("chosen".into(), selection.exits().iter().flatten().count() as f64);
+        }
+        _ => {}
+    }
+    Measures { values, ..Measures::default() }
+}

@@ -1,0 +1,209 @@
+//! The solvers and controllers of a study, each with its version.
+
+use anyhow::Result;
+use indexmap::IndexMap;
+
+use super::file::Study;
+use super::identity::Fingerprint;
+use super::plan::{PlannedSolver, Subject};
+use super::presentation::Scalar;
+use super::provenance;
+use super::sweep::{self, Sweep};
+use crate::digest;
+use crate::input::{self, InputError};
+use crate::sim;
+use crate::solver::Registry;
+use crate::solver::registry::{Description, Origin};
+use crate::solver::spec::Spec;
+use crate::worker::own_program;
+
+const MOST_SOLVERS: usize = 1000;
+
+pub struct Roster {
+    registry: Registry,
+    pub members: Vec<Member>,
+    fingerprints: IndexMap<String, Fingerprint>,
+    program_digest: Option<String>,
+    pub units: IndexMap<String, String>,
+}
+
+pub struct Member {
+    pub planned: PlannedSolver,
+    pub subjects: Vec<Subject>,
+    pub is_randomised: bool,
+    /// Of the external solvers in it.
+    pub fingerprints: Vec<Fingerprint>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    Solver,
+    Controller,
+}
+
+impl Roster {
+    pub fn new(study: &Study, mut registry: Registry) -> Result<Self> {
+        let mut fingerprints = IndexMap::new();
+        for (external, entry) in study.externals().iter().zip(study.external.values()) {
+            let place = |error: InputError| error.within(format!("external.{}", external.name));
+            registry.add(external.entry()).map_err(place)?;
+            let depends = entry
+                .depends
+                .iter()
+                .map(|pattern| study.glob(pattern))
+                .collect::<Result<Vec<_>, _>>()
+                .map_err(place)?;
+            let depends = depends.concat().iter().map(std::path::absolute).collect::<Result<_, _>>()?;
+            fingerprints.insert(external.name.clone(), Fingerprint::of(external, depends, &entry.version)?);
+            if external.program().is_none() {
+                eprintln!(
+                    "warning: external.{}: there is no program `{}`, so its runs will fail",
+                    external.name, external.command[0]
+                );
+            }
+        }
+        let options = registry
+            .entries()
+            .iter()
+            .flat_map(|entry| &entry.options)
+            .chain(sim::CONTROLLERS.iter().flat_map(|entry| entry.options));
+        let units = options.filter_map(|option| Some((option.name.into(), option.unit?.into()))).collect();
+        Ok(Self { registry, members: Vec::new(), fingerprints, program_digest: None, units })
+    }
+
+    /// The indices of the members that a list names, which join the roster if they are new.
+    pub fn enrol(&mut self, list: &[toml::Value], role: Role) -> Result<Vec<usize>> {
+        let mut indices = Vec::new();
+        for value in list {
+            for (label, spec) in spell_out(value, role)? {
+                let member = self.member(label, &spec, role)?;
+                let is_peer = |other: &Member| {
+                    other.subjects.contains(&Subject::Simulation) == (role == Role::Controller)
+                };
+                let twin = self
+                    .members
+                    .iter()
+                    .position(|other| is_peer(other) && other.planned.label == member.planned.label);
+                if twin.is_some_and(|twin| self.members[twin].planned.spec != member.planned.spec) {
+                    return Err(InputError::new(format!(
+                        "two different solvers have the label `{}`",
+                        member.planned.label
+                    ))
+                    .into());
+                }
+                indices.extend(
+                    Some(twin.unwrap_or(self.members.len())).filter(|index| !indices.contains(index)),
+                );
+                self.members.extend(twin.is_none().then_some(member));
+                if self.members.len() > MOST_SOLVERS {
+                    return Err(too_many().into());
+                }
+            }
+        }
+        Ok(indices)
+    }
+
+    fn member(&mut self, label: String, spec: &str, role: Role) -> Result<Member> {
+        let (description, subjects) = match role {
+            Role::Controller => {
+                (sim::configure(spec, &self.registry)?.description, vec![Subject::Simulation])
+            }
+            Role::Solver => {
+                let solver = self.registry.configure(spec)?;
+                let takes =
+                    |subject: &Subject| subject.problem().is_some_and(|problem| solver.takes(problem));
+                let subjects = Subject::ALL.into_iter().filter(takes).collect();
+                (solver.description, subjects)
+            }
+        };
+        let external = |origin: &Origin| {
+            if let Origin::External(name) = origin { self.fingerprints.get(name).cloned() } else { None }
+        };
+        let fingerprints: Vec<Fingerprint> = description.origins.iter().filter_map(external).collect();
+        let planned = PlannedSolver {
+            label,
+            version: self.version(&description, &fingerprints, role)?,
+            options: description
+                .settings
+                .iter()
+                .map(|(key, value)| (key.into(), Scalar::parse(value)))
+                .collect(),
+            may_spawn: role == Role::Controller
+                || description.origins.iter().any(|origin| *origin != Origin::BuiltIn),
+            spec: description.spec,
+        };
+        Ok(Member {
+            planned,
+            subjects,
+            is_randomised: description.randomised && role == Role::Solver,
+            fingerprints,
+        })
+    }
+
+    fn version(
+        &mut self,
+        description: &Description,
+        fingerprints: &[Fingerprint],
+        role: Role,
+    ) -> Result<String> {
+        let mut parts: Vec<String> =
+            fingerprints.iter().map(|fingerprint| format!("external {}", fingerprint.digest)).collect();
+        if description.origins.contains(&Origin::Plugin) {
+            let digest =
+                self.program_digest.take().map_or_else(|| digest::file_digest(&own_program()?), Ok)?;
+            parts.push(format!("program {}", self.program_digest.insert(digest)));
+        }
+        if role == Role::Controller || description.origins.contains(&Origin::BuiltIn) {
+            let source = if role == Role::Controller {
+                env!("GIVEWAY_SIMULATOR_HASH")
+            } else {
+                env!("GIVEWAY_SOLVER_HASH")
+            };
+            parts.push(format!("giveway {source} {}", provenance::profile()));
+            let backends =
+                provenance::backends().into_iter().filter(|(name, _)| description.spec.contains(name));
+            parts.extend(backends.map(|(name, version)| format!("{name} {version}")));
+        }
+        Ok(parts.join(", "))
+    }
+
+    /// Whether a member has this label or specification or, given a bare name, is a variant of that solver.
+    pub fn is_called(&self, member: &Member, name: &str) -> bool {
+        let PlannedSolver { label, spec, .. } = &member.planned;
+        let base = spec.split(':').next().unwrap_or_default();
+        label == name
+            || input::keyword(base) == input::keyword(name)
+            || self.registry.configure(name).is_ok_and(|solver| solver.spec() == spec)
+    }
+}
+
+fn too_many() -> InputError {
+    InputError::new(format!("a study is limited to {MOST_SOLVERS} solvers"))
+}
+
+/// The label and specification of each solver that a list item stands for.
+fn spell_out(value: &toml::Value, role: Role) -> Result<Vec<(String, String)>, InputError> {
+    let key = if role == Role::Solver { "solver" } else { "controller" };
+    let mut table = match value {
+        toml::Value::String(spec) => return Ok(vec![(spec.trim().into(), spec.clone())]),
+        toml::Value::Table(table) => table.clone(),
+        _ => {
+            return Err(InputError::new(format!(
+                "a {key} is a text, or a table with a `{key}` and its options"
+            )));
+        }
+    };
+    let base: String =
+        sweep::take(&mut table, key)?.ok_or_else(|| InputError::new(format!("missing field `{key}`")))?;
+    let label: Option<String> = sweep::take(&mut table, "label")?;
+    let sweep = Sweep::new(table, &[])?;
+    if sweep.count() > MOST_SOLVERS as f64 {
+        return Err(too_many());
+    }
+    let spell = |given: &sweep::Combination| {
+        let mut spec = Spec::parse(&base)?;
+        spec.options.extend(sweep::borrowed(given));
+        Ok((label.clone().unwrap_or_else(|| spec.to_string()), spec.to_string()))
+    };
+    sweep.combinations().iter().map(spell).collect()
+}

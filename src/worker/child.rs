@@ -1,0 +1,166 @@
+//! The worker's side: read a job, do it, and say what happens.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use nix::sys::resource::{Resource, UsageWho, getrlimit, getrusage, setrlimit};
+use nix::sys::time::TimeValLike;
+use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
+use nix::unistd::{Pid, dup2_stdout};
+
+use super::protocol::{Event, Job, Task};
+use super::{Usage, processes};
+use crate::problem::Instance;
+use crate::sim::{self, Scenario};
+use crate::solver::referee::Attempt;
+use crate::solver::registry::Origin;
+use crate::solver::{Configured, Context, Limits, Registry, SolveError};
+
+/// A run shorter than this is repeated, and its median time reported.
+const SHORT_RUN: Duration = Duration::from_millis(20);
+const FEWEST_TIMINGS: usize = 5;
+const MOST_TIMINGS: usize = 25;
+/// Past the fewest timings, repeats stop when they have taken this long.
+const REPEAT_BUDGET: Duration = Duration::from_millis(1);
+
+/// The pipe to the supervisor.
+struct Channel(Mutex<File>);
+
+impl Channel {
+    /// Takes over standard output, and sends whatever a solver prints there to the log instead.
+    fn open() -> io::Result<Self> {
+        let pipe = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned()?;
+        dup2_stdout(io::stderr())?;
+        Ok(Self(Mutex::new(pipe.into())))
+    }
+
+    fn send(&self, event: &Event) {
+        let mut line = serde_json::to_vec(event).unwrap_or_default();
+        line.push(b'\n');
+        // Without a supervisor nobody listens, and the watchdog ends this process.
+        let _ = self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(&line);
+    }
+}
+
+pub fn serve(mut registry: Registry) -> Result<()> {
+    let channel = Channel::open()?;
+    let (job, text) = read_job()?;
+    confine(job.limits)?;
+    for external in &job.externals {
+        registry.add(external.entry())?;
+    }
+    let (timings, cpu) = match job.task {
+        Task::Solve => {
+            let (solver, instance) = (registry.configure(&job.spec)?, Instance::from_json(&text)?.instance);
+            drop(text);
+            channel.send(&Event::Started);
+            solve(&solver, &instance, job.limits, &channel)
+        }
+        Task::Simulate => {
+            let (controller, scenario) = (sim::configure(&job.spec, &registry)?, Scenario::from_json(&text)?);
+            channel.send(&Event::Started);
+            let (started, cpu_before) = (Instant::now(), cpu_seconds());
+            let result = sim::simulate(&scenario, &controller, None)
+                .map(|(measures, _)| measures)
+                .map_err(|error| format!("{error:#}"));
+            channel.send(&Event::Simulated { result, time: started.elapsed() });
+            end_children();
+            (1, cpu_seconds() - cpu_before)
+        }
+    };
+    // A plug-in may have left a line unfinished.
+    let _ = io::stdout().flush();
+    let children = getrusage(UsageWho::RUSAGE_CHILDREN)?;
+    let rss_unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+    let own_peak =
+        processes::own_peak_bytes().unwrap_or(getrusage(UsageWho::RUSAGE_SELF)?.max_rss() as u64 * rss_unit);
+    let peak_memory = own_peak.max(children.max_rss() as u64 * rss_unit);
+    channel.send(&Event::Done(Usage { cpu_seconds: cpu, peak_memory, timings }));
+    Ok(())
+}
+
+fn read_job() -> Result<(Job, String)> {
+    let (mut stdin, mut line) = (io::stdin().lock(), String::new());
+    stdin.read_line(&mut line)?;
+    let (job, length): (Job, u64) = serde_json::from_str(&line)?;
+    let mut text = String::new();
+    stdin.take(length).read_to_string(&mut text)?;
+    Ok((job, text))
+}
+
+/// Arranges that nothing outlives the supervisor, or takes the machine down while the supervisor is held up.
+fn confine(limits: Limits) -> Result<()> {
+    // Orphans come to this process instead of to init, so that they stay in sight.
+    #[cfg(target_os = "linux")]
+    nix::sys::prctl::set_child_subreaper(true)?;
+    // The supervisor enforces the real limit, on resident memory. Runtimes reserve far more than they touch.
+    let backstop = limits.memory.saturating_mul(2).saturating_add(4 << 30);
+    let (current, highest) = getrlimit(Resource::RLIMIT_DATA)?;
+    let _ = setrlimit(Resource::RLIMIT_DATA, current.min(backstop), highest);
+    let _ = setrlimit(Resource::RLIMIT_CORE, 0, 0);
+    std::thread::Builder::new().stack_size(256 << 10).spawn(|| {
+        // The supervisor holds the other end open until it dies.
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        processes::kill_descendants(Pid::this());
+        let _ = nix::sys::signal::kill(Pid::this(), nix::sys::signal::SIGKILL);
+    })?;
+    Ok(())
+}
+
+/// Returns the number of timings, and the CPU time of one.
+fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Channel) -> (u32, f64) {
+    let attempt = |context: &Context| {
+        catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context))).unwrap_or_else(|_| {
+            Attempt {
+                answer: Err(SolveError::Failed("the solver panicked".into())),
+                time: context.elapsed(),
+                model_time: None,
+            }
+        })
+    };
+    let cpu_before = cpu_seconds();
+    let offer = |time, solution: crate::problem::Solution| {
+        channel.send(&Event::Offer { time, solution: solution.into() })
+    };
+    let first = attempt(&Context::start(limits, &offer));
+
+    let is_external = solver.description.origins.iter().any(|origin| matches!(origin, Origin::External(_)));
+    let is_complete = first.answer.as_ref().is_ok_and(|answer| answer.limit.is_none());
+    // Repeats must not take the run to its deadline.
+    let is_repeated = is_complete && !is_external && first.time < SHORT_RUN.min(limits.time / 10);
+    let mut timings = vec![(first.time, first.model_time)];
+    while is_repeated && wants_more(&timings) {
+        let again = attempt(&Context::start(limits, &|_, _| {}));
+        timings.push((again.time, again.model_time));
+    }
+    timings.sort_unstable();
+    let (time, model_time) = timings[timings.len() / 2];
+    channel.send(&Event::Answer { answer: first.answer.map(Into::into), time, model_time });
+    end_children();
+    (timings.len() as u32, (cpu_seconds() - cpu_before) / timings.len() as f64)
+}
+
+fn wants_more(timings: &[(Duration, Option<Duration>)]) -> bool {
+    let spent: Duration = timings.iter().map(|timing| timing.0).sum();
+    let is_steady = spent < SHORT_RUN * 2 * FEWEST_TIMINGS as u32;
+    is_steady && (timings.len() < FEWEST_TIMINGS || (timings.len() < MOST_TIMINGS && spent < REPEAT_BUDGET))
+}
+
+/// Kills what a solver left behind, and collects it so that its CPU time counts.
+fn end_children() {
+    let collect = || waitpid(None, Some(WaitPidFlag::WNOHANG));
+    if collect().is_ok() {
+        processes::kill_descendants(Pid::this());
+        while collect().is_ok_and(|status| status != WaitStatus::StillAlive) {}
+    }
+}
+
+fn cpu_seconds() -> f64 {
+    let usages =
+        [UsageWho::RUSAGE_SELF, UsageWho::RUSAGE_CHILDREN].into_iter().filter_map(|who| getrusage(who).ok());
+    usages.map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6).sum()
+}

@@ -1,0 +1,101 @@
+//! A process and its descendants: what they use, and how to end them, without root or cgroups.
+
+use std::fs;
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::{Pid, SysconfVar, sysconf};
+
+pub struct Process {
+    pub id: Pid,
+    parent: Pid,
+    is_zombie: bool,
+    pub resident_bytes: u64,
+    /// With that of the children it has waited for.
+    pub cpu_seconds: f64,
+}
+
+impl Process {
+    #[cfg(target_os = "linux")]
+    pub fn read(id: Pid) -> Option<Self> {
+        let stat = fs::read_to_string(format!("/proc/{id}/stat")).ok()?;
+        // The name before the fields may hold anything. proc(5) numbers the first of these 3.
+        let fields: Vec<&str> = stat.rsplit_once(')')?.1.split_whitespace().collect();
+        let field = |number: usize| fields.get(number - 3)?.parse::<u64>().ok();
+        let unit = |name| sysconf(name).ok().flatten().map(|value| value as u64);
+        Some(Self {
+            id,
+            parent: Pid::from_raw(field(4)? as i32),
+            is_zombie: fields.first() == Some(&"Z"),
+            resident_bytes: field(24)? * unit(SysconfVar::PAGE_SIZE)?,
+            cpu_seconds: (14..=17).filter_map(field).sum::<u64>() as f64 / unit(SysconfVar::CLK_TCK)? as f64,
+        })
+    }
+
+    #[cfg(target_os = "linux")]
+    fn all() -> Vec<Self> {
+        let ids = fs::read_dir("/proc")
+            .into_iter()
+            .flatten()
+            .filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
+        ids.filter_map(|id| Self::read(Pid::from_raw(id))).collect()
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn read(id: Pid) -> Option<Self> {
+        Self::all().into_iter().find(|process| process.id == id)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    fn all() -> Vec<Self> {
+        let listing =
+            std::process::Command::new("ps").args(["-axo", "pid=,ppid=,state=,rss=,time="]).output();
+        let listing =
+            listing.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
+        let parse = |line: &str| {
+            let [id, parent, state, kibibytes, time] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+                return None;
+            };
+            Some(Self {
+                id: Pid::from_raw(id.parse().ok()?),
+                parent: Pid::from_raw(parent.parse().ok()?),
+                is_zombie: state.starts_with('Z'),
+                resident_bytes: kibibytes.parse::<u64>().ok()? * 1024,
+                cpu_seconds: time
+                    .split(':')
+                    .filter_map(|part| part.parse::<f64>().ok())
+                    .fold(0.0, |sum, part| sum * 60.0 + part),
+            })
+        };
+        listing.lines().filter_map(parse).collect()
+    }
+}
+
+/// The process, first, and all its descendants.
+pub fn family(root: Pid) -> Vec<Process> {
+    let (mut family, mut others): (Vec<_>, Vec<_>) =
+        Process::all().into_iter().partition(|process| process.id == root);
+    let mut next = 0;
+    while let Some(parent) = family.get(next).map(|process| process.id) {
+        family.extend(others.extract_if(.., |process| process.parent == parent));
+        next += 1;
+    }
+    family
+}
+
+/// Kills until none is left, since a descendant can fork in the meantime.
+pub fn kill_descendants(root: Pid) {
+    const MOST_ROUNDS: usize = 200;
+    for _ in 0..MOST_ROUNDS {
+        let alive = family(root).into_iter().skip(1).filter(|process| !process.is_zombie);
+        if alive.filter(|process| kill(process.id, Signal::SIGKILL).is_ok()).count() == 0 {
+            return;
+        }
+        std::thread::sleep(std::time::Duration::from_millis(1));
+    }
+}
+
+/// This process's highest resident size, without what it inherited before `exec`.
+pub fn own_peak_bytes() -> Option<u64> {
+    let status = fs::read_to_string("/proc/self/status").ok()?;
+    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}

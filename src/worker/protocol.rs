@@ -1,0 +1,112 @@
+//! What supervisor and worker say to each other, a JSON line at a time.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::Usage;
+use crate::problem::{Schedule, Selection, Solution, Time, Value};
+use crate::sim::Measures;
+use crate::solver::external::External;
+use crate::solver::{Answer, Limit, Limits, SolveError};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Task {
+    Solve,
+    Simulate,
+}
+
+/// Followed by a line with the length of the instance or scenario, and then by its text.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Job {
+    pub task: Task,
+    /// The specification of a solver or controller.
+    pub spec: String,
+    pub externals: Vec<External>,
+    pub limits: Limits,
+    /// Built-in solvers start no processes, which makes them cheaper to watch.
+    pub may_spawn: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Event {
+    /// The input is parsed, and the clock runs.
+    Started,
+    Offer {
+        time: Duration,
+        solution: Packed,
+    },
+    Answer {
+        answer: Result<Claims, SolveError>,
+        time: Duration,
+        model_time: Option<Duration>,
+    },
+    Simulated {
+        result: Result<Measures, String>,
+        time: Duration,
+    },
+    Done(Usage),
+}
+
+/// A solution by vehicle index, which is quicker to pass than one by name.
+#[derive(Serialize, Deserialize)]
+pub enum Packed {
+    Millis(Vec<i64>),
+    Exits(Vec<Option<usize>>),
+}
+
+impl From<Solution> for Packed {
+    fn from(solution: Solution) -> Self {
+        match solution {
+            Solution::Schedule(schedule) => {
+                Self::Millis(schedule.entries().iter().map(|entry| entry.millis()).collect())
+            }
+            Solution::Selection(selection) => Self::Exits(selection.exits().to_vec()),
+        }
+    }
+}
+
+impl From<Packed> for Solution {
+    fn from(packed: Packed) -> Self {
+        match packed {
+            Packed::Millis(entries) => {
+                Schedule::new(entries.into_iter().map(Time::from_millis).collect()).into()
+            }
+            Packed::Exits(exits) => Selection::new(exits).into(),
+        }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Claims {
+    solution: Option<Packed>,
+    proved: bool,
+    bound_millionths: Option<i128>,
+    limit: Option<Limit>,
+    cause: Option<String>,
+}
+
+impl From<Answer> for Claims {
+    fn from(Answer { solution, proved, bound, limit, cause }: Answer) -> Self {
+        Self {
+            solution: solution.map(Packed::from),
+            proved,
+            bound_millionths: bound.map(Value::millionths),
+            limit,
+            cause,
+        }
+    }
+}
+
+impl From<Claims> for Answer {
+    fn from(Claims { solution, proved, bound_millionths, limit, cause }: Claims) -> Self {
+        Self {
+            solution: solution.map(Solution::from),
+            proved,
+            bound: bound_millionths.map(Value::from_millionths),
+            limit,
+            cause,
+        }
+    }
+}
