@@ -13,6 +13,12 @@ fn main() -> io::Result<()> {
     println!("cargo::rustc-env=GIVEWAY_SIMULATOR_HASH={simulator_hash:016x}");
     println!("cargo::rustc-env=GIVEWAY_OPT_LEVEL={}", env::var("OPT_LEVEL").unwrap_or_default());
     println!("cargo::rustc-env=GIVEWAY_COMMIT={}", commit().unwrap_or_else(|| "unknown".into()));
+    // Each run starts the program anew, and relocating Polars at every start would double a run's overhead.
+    if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux")
+        && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|abi| abi == "gnu")
+    {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     println!("cargo::rerun-if-changed=src");
     println!("cargo::rerun-if-changed=instances");
     Ok(())

@@ -40,6 +40,9 @@ pub mod cli;
 #[cfg(any(feature = "cli", test))]
 mod conformance;
 #[cfg(feature = "cli")]
+#[cfg(test)]
+mod damaged_input;
+#[cfg(feature = "cli")]
 mod digest;
 #[cfg(feature = "cli")]
 mod import;

@@ -116,7 +116,7 @@ fn dispatch(registry: Registry) -> Result<ExitCode> {
         Command::Simulate(arguments) => simulate::run(&arguments, registry)?,
         Command::Suite(arguments) => suite::run(&arguments, &registry)?,
         Command::Completions { shell } => say(completions(shell)),
-        Command::Worker => worker::serve(registry)?,
+        Command::Worker => worker::serve(&registry)?,
         Command::Task { batch } => {
             interrupt::catching(|interrupt| study::slurm::run_batch(&batch, interrupt))?
         }

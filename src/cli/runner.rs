@@ -12,7 +12,7 @@ use crate::solver::external::External;
 use crate::solver::registry::Origin;
 use crate::solver::{Configured, Limits, Registry};
 use crate::study::file::{Study, time_limit};
-use crate::worker::{self, Finished, Job, Task};
+use crate::worker::{self, Finished, Job, Supervisor, Task};
 
 /// The name of the solver that `--external` defines.
 pub const EXTERNAL: &str = "external";
@@ -80,6 +80,8 @@ impl Runner {
             limits,
             may_spawn,
         };
-        interrupt::catching(|interrupt| Ok(worker::solve(&job, instance, &instance.to_json(), interrupt)?))
+        interrupt::catching(|interrupt| {
+            Ok(worker::solve(&job, instance, &instance.to_json(), &Supervisor::new(interrupt))?)
+        })
     }
 }

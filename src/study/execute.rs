@@ -14,7 +14,7 @@ use super::store::{Journal, Store};
 use crate::problem::Instance;
 use crate::solver::Limits;
 use crate::solver::external::External;
-use crate::worker::{self, Job, Task};
+use crate::worker::{self, Job, Supervisor, Task};
 
 /// Runs to be done, with all that it takes to do them.
 #[derive(Clone, Serialize, Deserialize)]
@@ -47,10 +47,12 @@ impl Executor<'_> {
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(work.orders.len()).max(1)).build()?;
         let (warnings, first_error) = (Mutex::new(std::collections::BTreeSet::new()), Mutex::new(None));
+        let supervisor = Supervisor::new(self.interrupt);
         let perform = |order: &Order| -> Result<()> {
             let (solver, fingerprints) = &work.solvers[order.solver];
             let edited = || fingerprints.iter().find_map(Fingerprint::edited);
-            let record = if edited().is_none() { Some(self.perform(order, work)?) } else { None };
+            let record =
+                if edited().is_none() { Some(self.perform(order, work, &supervisor)?) } else { None };
             // A result of edited code must not be stored under the version of the old code.
             if let Some(path) = edited() {
                 let warning = format!(
@@ -82,7 +84,7 @@ impl Executor<'_> {
         }
     }
 
-    fn perform(&self, order: &Order, work: &Work) -> Result<Record> {
+    fn perform(&self, order: &Order, work: &Work, supervisor: &Supervisor) -> Result<Record> {
         let (solver, path) = (&work.solvers[order.solver].0, self.store.instance_path(&order.instance));
         let text =
             std::fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
@@ -95,11 +97,11 @@ impl Executor<'_> {
             may_spawn: solver.may_spawn,
         };
         let (finished, measures, solution) = if order.is_simulation {
-            let (finished, measures) = worker::simulate(&job, &text, self.interrupt)?;
+            let (finished, measures) = worker::simulate(&job, &text, supervisor)?;
             (finished, measures, None)
         } else {
             let instance = Instance::from_json(&text).map_err(|error| error.in_file(&path))?.instance;
-            let finished = worker::solve(&job, &instance, &text, self.interrupt)?;
+            let finished = worker::solve(&job, &instance, &text, supervisor)?;
             let solution = finished.outcome.solution.as_ref();
             let (measures, solution) = solution
                 .map(|solution| (record::measure(&instance, solution), solution.to_json(&instance)))

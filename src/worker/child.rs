@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
@@ -27,6 +27,10 @@ const MOST_TIMINGS: usize = 25;
 /// Past the fewest timings, repeats stop when they have taken this long.
 const REPEAT_BUDGET: Duration = Duration::from_millis(1);
 
+/// Starting a process costs more than a run below these, so its worker takes the solver's next run too.
+const FRESH_TIME: Duration = Duration::from_millis(100);
+const FRESH_BYTES: u64 = 48 << 20;
+
 /// The pipe to the supervisor.
 struct Channel(Mutex<File>);
 
@@ -46,73 +50,80 @@ impl Channel {
     }
 }
 
-pub fn serve(mut registry: Registry) -> Result<()> {
+pub fn serve(registry: &Registry) -> Result<()> {
     let channel = Channel::open()?;
-    let (job, text) = read_job()?;
-    confine(job.limits)?;
-    for external in &job.externals {
-        registry.add(external.entry())?;
-    }
-    let (timings, cpu) = match job.task {
-        Task::Solve => {
-            let (solver, instance) = (registry.configure(&job.spec)?, Instance::from_json(&text)?.instance);
-            drop(text);
-            channel.send(&Event::Started);
-            solve(&solver, &instance, job.limits, &channel)
-        }
-        Task::Simulate => {
-            let (controller, scenario) = (sim::configure(&job.spec, &registry)?, Scenario::from_json(&text)?);
-            channel.send(&Event::Started);
-            let (started, cpu_before) = (Instant::now(), cpu_seconds());
-            let result = sim::simulate(&scenario, &controller, None)
-                .map(|(measures, _)| measures)
-                .map_err(|error| format!("{error:#}"));
-            channel.send(&Event::Simulated { result, time: started.elapsed() });
-            end_children();
-            (1, cpu_seconds() - cpu_before)
-        }
-    };
-    // A plug-in may have left a line unfinished.
-    let _ = io::stdout().flush();
-    let children = getrusage(UsageWho::RUSAGE_CHILDREN)?;
-    let rss_unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    let own_peak =
-        processes::own_peak_bytes().unwrap_or(getrusage(UsageWho::RUSAGE_SELF)?.max_rss() as u64 * rss_unit);
-    let peak_memory = own_peak.max(children.max_rss() as u64 * rss_unit);
-    channel.send(&Event::Done(Usage { cpu_seconds: cpu, peak_memory, timings }));
-    Ok(())
-}
-
-fn read_job() -> Result<(Job, String)> {
-    let (mut stdin, mut line) = (io::stdin().lock(), String::new());
-    stdin.read_line(&mut line)?;
-    let (job, length): (Job, u64) = serde_json::from_str(&line)?;
-    let mut text = String::new();
-    stdin.take(length).read_to_string(&mut text)?;
-    Ok((job, text))
-}
-
-/// Arranges that nothing outlives the supervisor, or takes the machine down while the supervisor is held up.
-fn confine(limits: Limits) -> Result<()> {
     // Orphans come to this process instead of to init, so that they stay in sight.
     #[cfg(target_os = "linux")]
     nix::sys::prctl::set_child_subreaper(true)?;
-    // The supervisor enforces the real limit, on resident memory. Runtimes reserve far more than they touch.
-    let backstop = limits.memory.saturating_mul(2).saturating_add(4 << 30);
-    let (current, highest) = getrlimit(Resource::RLIMIT_DATA)?;
-    let _ = setrlimit(Resource::RLIMIT_DATA, current.min(backstop), highest);
     let _ = setrlimit(Resource::RLIMIT_CORE, 0, 0);
-    std::thread::Builder::new().stack_size(256 << 10).spawn(|| {
-        // The supervisor holds the other end open until it dies.
-        let _ = io::copy(&mut io::stdin(), &mut io::sink());
-        processes::kill_descendants(Pid::this());
-        let _ = nix::sys::signal::kill(Pid::this(), nix::sys::signal::SIGKILL);
-    })?;
+    let (inherited, highest) = getrlimit(Resource::RLIMIT_DATA)?;
+    for (job, text) in jobs()? {
+        // The supervisor enforces the real limit, on resident memory. This one saves the machine if the
+        // supervisor is held up, and is generous because runtimes reserve far more than they touch.
+        let backstop = job.limits.memory.saturating_mul(2).saturating_add(4 << 30);
+        let _ = setrlimit(Resource::RLIMIT_DATA, inherited.min(backstop), highest);
+        let work = perform(&job, text, registry.clone(), &channel)?;
+        // A plug-in may have left a line unfinished.
+        let _ = io::stdout().flush();
+
+        let rss_unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
+        let peak_of = |who| getrusage(who).map(|usage| usage.max_rss() as u64 * rss_unit);
+        let own = processes::own_peak_bytes().unwrap_or(peak_of(UsageWho::RUSAGE_SELF)?);
+        let children = peak_of(UsageWho::RUSAGE_CHILDREN)?;
+        // The children's peak cannot be reset, so it must be too small to show in a later run.
+        let is_fresh =
+            work.leaves_no_trace && own < FRESH_BYTES && children <= own && processes::reset_own_peak();
+        let usage =
+            Usage { cpu_seconds: work.cpu_seconds, peak_memory: own.max(children), timings: work.timings };
+        channel.send(&Event::Done { usage, is_fresh });
+    }
     Ok(())
 }
 
-/// Returns the number of timings, and the CPU time of one.
-fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Channel) -> (u32, f64) {
+/// The supervisor holds standard input open until it dies, and nothing here may outlive it.
+fn jobs() -> io::Result<mpsc::Receiver<(Job, String)>> {
+    let read = || -> Result<(Job, String)> {
+        let (mut stdin, mut line) = (io::stdin().lock(), String::new());
+        stdin.read_line(&mut line)?;
+        let (job, length): (Job, u64) = serde_json::from_str(&line)?;
+        Ok((job, io::read_to_string(stdin.take(length))?))
+    };
+    let (sender, receiver) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || {
+        while read().is_ok_and(|job| sender.send(job).is_ok()) {}
+        processes::kill_descendants(Pid::this());
+        let _ = nix::sys::signal::kill(Pid::this(), nix::sys::signal::SIGKILL);
+    })?;
+    Ok(receiver)
+}
+
+struct Work {
+    timings: u32,
+    /// Of one timing.
+    cpu_seconds: f64,
+    leaves_no_trace: bool,
+}
+
+fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -> Result<Work> {
+    job.externals.iter().try_for_each(|external| registry.add(external.entry()))?;
+    if job.task == Task::Solve {
+        let (solver, instance) = (registry.configure(&job.spec)?, Instance::from_json(&text)?.instance);
+        drop(text);
+        channel.send(&Event::Started);
+        return Ok(solve(&solver, &instance, job.limits, channel));
+    }
+    let (controller, scenario) = (sim::configure(&job.spec, &registry)?, Scenario::from_json(&text)?);
+    channel.send(&Event::Started);
+    let (started, cpu_before) = (Instant::now(), cpu_seconds());
+    let result = sim::simulate(&scenario, &controller, None)
+        .map(|(measures, _)| measures)
+        .map_err(|error| format!("{error:#}"));
+    channel.send(&Event::Simulated { result, time: started.elapsed() });
+    end_children();
+    Ok(Work { timings: 1, cpu_seconds: cpu_seconds() - cpu_before, leaves_no_trace: false })
+}
+
+fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Channel) -> Work {
     let attempt = |context: &Context| {
         catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context))).unwrap_or_else(|_| {
             Attempt {
@@ -141,7 +152,14 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
     let (time, model_time) = timings[timings.len() / 2];
     channel.send(&Event::Answer { answer: first.answer.map(Into::into), time, model_time });
     end_children();
-    (timings.len() as u32, (cpu_seconds() - cpu_before) / timings.len() as f64)
+    Work {
+        timings: timings.len() as u32,
+        cpu_seconds: (cpu_seconds() - cpu_before) / timings.len() as f64,
+        // A plug-in could keep state, or threads.
+        leaves_no_trace: is_complete
+            && time < FRESH_TIME
+            && !solver.description.origins.contains(&Origin::Plugin),
+    }
 }
 
 fn wants_more(timings: &[(Duration, Option<Duration>)]) -> bool {

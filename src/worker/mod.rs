@@ -9,7 +9,6 @@ mod processes;
 mod protocol;
 mod supervisor;
 
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -17,8 +16,8 @@ use serde::{Deserialize, Serialize};
 pub use self::child::serve;
 use self::protocol::Event;
 pub use self::protocol::{Job, Task};
-pub use self::supervisor::own_program;
-use self::supervisor::{End, supervise};
+use self::supervisor::End;
+pub use self::supervisor::{Supervisor, own_program};
 use crate::problem::Instance;
 use crate::sim::Measures;
 use crate::solver::referee::{Attempt, Referee};
@@ -55,16 +54,16 @@ pub enum Aborted {
     Broken(#[from] std::io::Error),
 }
 
-/// Solves the instance, whose file content is `text`. Setting `interrupt` stops the run.
+/// Solves the instance, whose file content is `text`.
 pub fn solve(
     job: &Job,
     instance: &Instance,
     text: &str,
-    interrupt: &AtomicBool,
+    supervisor: &Supervisor,
 ) -> Result<Finished, Aborted> {
     let mut referee = Referee::new(instance);
     let mut attempt = None;
-    let watched = supervise(job, text, interrupt, |event| match event {
+    let watched = supervisor.supervise(job, text, |event| match event {
         Event::Offer { time, solution } => drop(referee.hear(time, solution.into())),
         Event::Answer { answer, time, model_time } => {
             attempt = Some(Attempt { answer: answer.map(Answer::from), time, model_time })
@@ -93,9 +92,9 @@ pub fn solve(
 }
 
 /// Simulates the scenario whose stored form is `text`.
-pub fn simulate(job: &Job, text: &str, interrupt: &AtomicBool) -> Result<(Finished, Measures), Aborted> {
+pub fn simulate(job: &Job, text: &str, supervisor: &Supervisor) -> Result<(Finished, Measures), Aborted> {
     let mut reply = None;
-    let watched = supervise(job, text, interrupt, |event| {
+    let watched = supervisor.supervise(job, text, |event| {
         if let Event::Simulated { result, time } = event {
             reply = Some((result, time));
         }

@@ -99,3 +99,8 @@ pub fn own_peak_bytes() -> Option<u64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
     Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }
+
+/// False where the system cannot.
+pub fn reset_own_peak() -> bool {
+    fs::write("/proc/self/clear_refs", "5").is_ok()
+}

@@ -17,7 +17,7 @@ pub enum Task {
     Simulate,
 }
 
-/// Followed by a line with the length of the instance or scenario, and then by its text.
+/// Sent in one line with the length of the instance or scenario, whose text follows.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Job {
     pub task: Task,
@@ -46,7 +46,11 @@ pub enum Event {
         result: Result<Measures, String>,
         time: Duration,
     },
-    Done(Usage),
+    /// A worker that is as good as new takes another job.
+    Done {
+        usage: Usage,
+        is_fresh: bool,
+    },
 }
 
 /// A solution by vehicle index, which is quicker to pass than one by name.

@@ -6,6 +6,7 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, ChildStderr, ChildStdout, Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -25,6 +26,7 @@ const GRACE: Duration = Duration::from_millis(1250);
 /// For parsing the largest instance, before the clock starts.
 const LONGEST_START: Duration = Duration::from_secs(120);
 const MOST_OUTPUT: ByteSize = ByteSize::mib(64);
+const MOST_IDLE: usize = 64;
 const SAMPLE_INTERVAL_MILLIS: u8 = 10;
 
 pub enum End {
@@ -46,42 +48,16 @@ pub fn own_program() -> io::Result<PathBuf> {
     if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
 }
 
-pub fn supervise(
-    job: &Job,
-    text: &str,
-    interrupt: &AtomicBool,
-    hear: impl FnMut(Event),
-) -> Result<Watched, Aborted> {
-    let mut worker = Worker::start(job)?;
-    let end = worker.feed(text).map_err(Aborted::from).and_then(|()| worker.watch(interrupt, hear));
-    let time = worker.started.map(|started| started.elapsed()).unwrap_or_default();
-    let status = worker.end(matches!(end, Ok(Some(End::Done))))?;
-    let mut end = end?.unwrap_or_else(|| End::Died(format!("the worker ended with {status}")));
-    match end {
-        // A scheduler or a terminal signals worker and supervisor alike.
-        End::Died(_) if interrupt.load(Ordering::Relaxed) => return Err(Aborted::Interrupted),
-        End::Done if worker.usage.peak_memory > job.limits.memory => end = worker.out_of_memory(),
-        _ => {}
-    }
-    Ok(Watched { end, time, usage: worker.usage, log: worker.log.into_text() })
-}
-
-struct Worker<'a> {
-    job: &'a Job,
+/// A worker process. It ends when this is dropped.
+struct Connection {
     child: Child,
     id: Pid,
     events: Option<ChildStdout>,
     output: Option<ChildStderr>,
-    unfinished_event: Vec<u8>,
-    log: Log,
-    usage: Usage,
-    spawned: Instant,
-    started: Option<Instant>,
-    next_sample: Instant,
 }
 
-impl<'a> Worker<'a> {
-    fn start(job: &'a Job) -> io::Result<Self> {
+impl Connection {
+    fn open() -> io::Result<Self> {
         let mut command = Command::new(own_program()?);
         command.arg0("giveway").arg(SUBCOMMAND).process_group(0);
         for threads in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"] {
@@ -89,39 +65,114 @@ impl<'a> Worker<'a> {
         }
         let mut child =
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        let spawned = Instant::now();
         Ok(Self {
-            job,
             id: Pid::from_raw(child.id() as i32),
             events: child.stdout.take(),
             output: child.stderr.take(),
             child,
+        })
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        // It may have been ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
+
+pub struct Supervisor<'a> {
+    interrupt: &'a AtomicBool,
+    /// Workers between two runs, each with the solver that it is for.
+    idle: Mutex<Vec<(String, Connection)>>,
+}
+
+impl<'a> Supervisor<'a> {
+    /// Setting `interrupt` stops all of its runs.
+    pub fn new(interrupt: &'a AtomicBool) -> Self {
+        Self { interrupt, idle: Mutex::default() }
+    }
+
+    pub(super) fn supervise(
+        &self,
+        job: &Job,
+        text: &str,
+        hear: impl FnMut(Event),
+    ) -> Result<Watched, Aborted> {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().extract_if(.., |(spec, _)| *spec == job.spec).next();
+        let spare = spare.and_then(|(_, mut connection)| {
+            connection.child.try_wait().is_ok_and(|exit| exit.is_none()).then_some(connection)
+        });
+        let mut worker = Worker::new(job, spare.map_or_else(Connection::open, Ok)?);
+        let end = worker.feed(text).map_err(Aborted::from).and_then(|()| worker.watch(self.interrupt, hear));
+        let time = worker.started.map(|started| started.elapsed()).unwrap_or_default();
+        let status =
+            if worker.is_fresh { None } else { Some(worker.end(matches!(end, Ok(Some(End::Done))))?) };
+        worker.drain_log()?;
+        let mut end = end?
+            .unwrap_or_else(|| End::Died(format!("the worker ended with {}", status.unwrap_or_default())));
+        match end {
+            // A scheduler signals worker and supervisor alike.
+            End::Died(_) if self.interrupt.load(Ordering::Relaxed) => return Err(Aborted::Interrupted),
+            End::Done if worker.usage.peak_memory > job.limits.memory => end = worker.out_of_memory(),
+            _ => {}
+        }
+        if worker.is_fresh && idle().len() < MOST_IDLE {
+            idle().push((job.spec.clone(), worker.connection));
+        }
+        Ok(Watched { end, time, usage: worker.usage, log: worker.log.into_text() })
+    }
+}
+
+/// A worker during one run.
+struct Worker<'a> {
+    job: &'a Job,
+    connection: Connection,
+    unfinished_event: Vec<u8>,
+    log: Log,
+    usage: Usage,
+    is_fresh: bool,
+    fed: Instant,
+    started: Option<Instant>,
+    next_sample: Instant,
+}
+
+impl<'a> Worker<'a> {
+    fn new(job: &'a Job, connection: Connection) -> Self {
+        let fed = Instant::now();
+        Self {
+            job,
+            connection,
             unfinished_event: Vec::new(),
             log: Log::default(),
             usage: Usage { timings: 1, ..Usage::default() },
-            spawned,
+            is_fresh: false,
+            fed,
             started: None,
-            next_sample: spawned + Duration::from_millis(SAMPLE_INTERVAL_MILLIS.into()),
-        })
+            next_sample: fed + Duration::from_millis(SAMPLE_INTERVAL_MILLIS.into()),
+        }
     }
 
     /// Standard input stays open afterwards: its end tells the worker that the supervisor has died.
     fn feed(&mut self, text: &str) -> io::Result<()> {
         let header = serde_json::to_string(&(self.job, text.len()))? + "\n";
-        let mut stdin = self.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?;
+        let mut stdin = self.connection.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?;
         stdin.write_all(header.as_bytes()).and_then(|()| stdin.write_all(text.as_bytes()))
     }
 
     /// `None` if the worker died.
     fn watch(&mut self, interrupt: &AtomicBool, mut hear: impl FnMut(Event)) -> Result<Option<End>, Aborted> {
-        while self.events.is_some() {
+        while self.connection.events.is_some() {
             if interrupt.load(Ordering::Relaxed) {
                 return Err(Aborted::Interrupted);
             }
             for event in self.read(SAMPLE_INTERVAL_MILLIS)? {
                 match event {
                     Event::Started => self.started = Some(Instant::now()),
-                    Event::Done(usage) => {
+                    Event::Done { usage, is_fresh } => {
+                        self.is_fresh = is_fresh;
                         self.usage =
                             Usage { peak_memory: usage.peak_memory.max(self.usage.peak_memory), ..usage };
                         return Ok(Some(End::Done));
@@ -138,7 +189,10 @@ impl<'a> Worker<'a> {
 
     /// Waits for either pipe, and returns the events that are complete.
     fn read(&mut self, wait_millis: u8) -> io::Result<Vec<Event>> {
-        let pipes = [self.events.as_ref().map(AsFd::as_fd), self.output.as_ref().map(AsFd::as_fd)];
+        let pipes = [
+            self.connection.events.as_ref().map(AsFd::as_fd),
+            self.connection.output.as_ref().map(AsFd::as_fd),
+        ];
         let mut open: Vec<PollFd> =
             pipes.iter().flatten().map(|&pipe| PollFd::new(pipe, PollFlags::POLLIN)).collect();
         match poll(&mut open, wait_millis) {
@@ -150,9 +204,9 @@ impl<'a> Worker<'a> {
 
         let mut buffer = [0; 1 << 16];
         if has_output {
-            self.log.push(read_some(&mut self.output, &mut buffer)?);
+            self.log.push(read_some(&mut self.connection.output, &mut buffer)?);
         }
-        let bytes = if has_events { read_some(&mut self.events, &mut buffer)? } else { &[] };
+        let bytes = if has_events { read_some(&mut self.connection.events, &mut buffer)? } else { &[] };
         let mut events = Vec::new();
         for part in bytes.split_inclusive(|&byte| byte == b'\n') {
             self.unfinished_event.extend(part);
@@ -168,9 +222,8 @@ impl<'a> Worker<'a> {
 
     fn passed_limit(&mut self) -> Option<End> {
         let now = Instant::now();
-        let deadline = self
-            .started
-            .map_or(self.spawned + LONGEST_START, |started| started + self.job.limits.time + GRACE);
+        let deadline =
+            self.started.map_or(self.fed + LONGEST_START, |started| started + self.job.limits.time + GRACE);
         if now >= self.next_sample || now > deadline {
             self.sample();
             // On a host with many processes a sample is slow, and must not take a core from the runs.
@@ -195,26 +248,29 @@ impl<'a> Worker<'a> {
 
     fn sample(&mut self) {
         let family = if self.job.may_spawn {
-            processes::family(self.id)
+            processes::family(self.connection.id)
         } else {
-            Process::read(self.id).into_iter().collect()
+            Process::read(self.connection.id).into_iter().collect()
         };
         let usage = &mut self.usage;
         usage.peak_memory = usage.peak_memory.max(family.iter().map(|process| process.resident_bytes).sum());
         usage.cpu_seconds = usage.cpu_seconds.max(family.iter().map(|process| process.cpu_seconds).sum());
     }
 
-    /// Leaves nothing of the run alive, and reads the rest of its log.
+    /// Leaves nothing of the run alive.
     fn end(&mut self, is_done: bool) -> io::Result<ExitStatus> {
         if !is_done {
             self.sample();
             // Stopped, the worker still adopts orphans but starts nothing new. It may be gone already.
-            let _ = killpg(self.id, Signal::SIGSTOP);
-            processes::kill_descendants(self.id);
+            let _ = killpg(self.connection.id, Signal::SIGSTOP);
+            processes::kill_descendants(self.connection.id);
         }
-        let _ = killpg(self.id, Signal::SIGKILL);
-        let status = self.child.wait()?;
-        self.events = None;
+        let _ = killpg(self.connection.id, Signal::SIGKILL);
+        self.connection.events = None;
+        self.connection.child.wait()
+    }
+
+    fn drain_log(&mut self) -> io::Result<()> {
         const MOST_READS: usize = 32;
         for _ in 0..MOST_READS {
             let before = self.log.total;
@@ -223,7 +279,7 @@ impl<'a> Worker<'a> {
                 break;
             }
         }
-        Ok(status)
+        Ok(())
     }
 }
 

@@ -150,7 +150,7 @@ pub fn select<'a>(
     request: &Request,
     account: &mut Account,
 ) -> Result<Vec<Bin<'a>>, InputError> {
-    let total = bins.len();
+    let lines: Vec<usize> = bins.iter().map(|bin| bin.row.line).collect();
     let order =
         DateOrder::learn(bins.iter().filter_map(|bin| bin.date), request.settings.text("date-order"))?;
     choose_site(&mut bins, request.settings.text("site"))?;
@@ -167,7 +167,15 @@ pub fn select<'a>(
     }
     complete_periods(&mut bins, request)?;
     choose_period(&mut bins, request)?;
-    account.leave_out(total - bins.len(), "rows of other sites, dates or times", || "not chosen".into());
+    let chosen: rustc_hash::FxHashSet<usize> = bins.iter().map(|bin| bin.row.line).collect();
+    let first_other = || {
+        lines
+            .iter()
+            .find(|line| !chosen.contains(line))
+            .map(|line| format!("line {line}"))
+            .unwrap_or_default()
+    };
+    account.leave_out(lines.len() - bins.len(), "rows of other sites, dates or times", first_other);
     for pair in bins.windows(2).filter(|pair| pair[0].period().end < pair[1].period().start) {
         account.leave_out(1, "gaps between bins, which have no vehicles", || {
             format!("from {}", clock::show(pair[0].period().end))

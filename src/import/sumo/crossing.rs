@@ -1,6 +1,6 @@
 //! When and where trips cross the junction at free flow.
 
-use super::network::Network;
+use super::network::{Connection, Network};
 use super::site::Site;
 use super::traffic::Trip;
 use crate::import::demand::LaneChooser;
@@ -32,9 +32,13 @@ pub fn find(network: &Network, site: &Site, trips: &[Trip]) -> Vec<Crossing> {
             let onward = lanes
                 .flat_map(|lane| lane.connections.iter().map(move |connection| (lane, connection)))
                 .filter(|(_, connection)| network.lanes[connection.to].edge == pair[1]);
-            let Some((lane, connection)) =
-                onward.max_by_key(|(_, connection)| connection.classes.admits(trip.kind.class))
-            else {
+            let slowness = |connection: &Connection| {
+                network.inner_lanes(connection).map(|lane| 1000.0 * lane.length / lane.speed).sum::<f64>()
+                    as u64
+            };
+            let Some((lane, connection)) = onward.min_by_key(|(_, connection)| {
+                (!connection.classes.admits(trip.kind.class), slowness(connection))
+            }) else {
                 break;
             };
             time += (lane.length - std::mem::take(&mut skipped)).max(0.0) / trip.kind.speed_under(lane.speed);

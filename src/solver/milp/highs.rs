@@ -35,9 +35,11 @@ pub(super) fn solve(
     // A gap below one step is a proof.
     highs.set_option("mip_abs_gap", step / 2.0);
     highs.set_option("time_limit", context.time_left().as_secs_f64());
-    highs
-        .try_set_solution(start.as_deref(), None, None, None)
-        .map_err(|status| failed(format!("{status:?} on the warm start")))?;
+    if let Some(start) = start {
+        highs
+            .try_set_solution(Some(&start), None, None, None)
+            .map_err(|status| failed(format!("{status:?} on the warm start")))?;
+    }
     let mut listener = Listener { columns: highs.num_cols(), hear };
     // SAFETY: the handle is live, and `listener` outlives the one run in which HiGHS calls back.
     unsafe {

@@ -118,10 +118,8 @@ impl Search<'_> {
                 too_many = too_many.min(choice.end);
                 continue;
             }
-            for item in start..choice.end {
-                self.room[items[item].pool] -= items[item].size;
-                self.cut_foes(item);
-            }
+            items[start..choice.end].iter().for_each(|item| self.room[item.pool] -= item.size);
+            (start..choice.end).for_each(|item| self.cut_foes(item));
             // The fronts know nothing of conflicts, but the LP sees which lanes they have cut short.
             if self.cluster.cuts.is_empty() || choice.profit + self.linear_bound(lane + 1) > self.best_profit
             {

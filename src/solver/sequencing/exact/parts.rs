@@ -71,7 +71,8 @@ impl<'a> Parts<'a> {
         for size in sizes {
             let mut group = this.part(start..start + size, start + size);
             group.cost = INFINITE;
-            this.adopt(&mut group, &this.order[start..start + size].to_vec());
+            let order = this.order[start..start + size].to_vec();
+            this.adopt(&mut group, &order);
             this.push_split(group);
             start += size;
         }

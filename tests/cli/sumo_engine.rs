@@ -1,0 +1,88 @@
+//! Run by `make test-sumo`.
+
+use crate::support::{Output, PROGRAM, Sandbox, assert_ends, signal, wait_until};
+
+fn simulate(sandbox: &Sandbox, arguments: &str) -> serde_json::Value {
+    sandbox.run(&format!("simulate {arguments} --json")).json()
+}
+
+fn assert_sound(result: &serde_json::Value) {
+    assert!(
+        result["collisions"] == 0
+            && result["teleports"] == 0
+            && result["entered"] == result["exited"]
+            && result["entered"] != 0,
+        "{result}"
+    );
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
+    let sandbox = Sandbox::new();
+    for (scenario, controller) in [("wu", "cvas"), ("uicp", "uicp"), ("arow", "arow")] {
+        let [sumo, builtin] = ["sumo", "builtin"].map(|engine| {
+            simulate(
+                &sandbox,
+                &format!("{scenario} --controller {controller} --set duration=600 --engine {engine}"),
+            )
+        });
+        assert_sound(&sumo);
+        let ratio = sumo["mean_delay"].as_f64().unwrap() / builtin["mean_delay"].as_f64().unwrap();
+        assert!((0.6..1.6).contains(&ratio), "{controller}: {ratio}");
+        assert!(sumo["entered"] == builtin["entered"] || scenario == "arow");
+    }
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn sumos_collision_check_fires_when_everyone_is_let_go() {
+    let result = simulate(&Sandbox::new(), "wu --controller free-for-all --engine sumo --set duration=300");
+    assert!(result["collisions"].as_u64().unwrap() > 0);
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn an_imported_network_runs_under_our_controllers_and_sumos_own() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "tee.toml",
+        "format = 1\nengine = 'sumo'\nnet = 'tee.net.xml'\nroutes = 'tee.rou.xml'\nduration = 600",
+    );
+    for controller in ["cvas", "uicp", "arow", "actuated", "sumo-signal", "sumo-all-way-stop"] {
+        let result = simulate(&sandbox, &format!("tee.toml --controller {controller}"));
+        assert_sound(&result);
+        assert_eq!(result["entered"], 104);
+    }
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn when_either_dies_the_other_ends() {
+    for victim in ["sumo", "giveway"] {
+        let sandbox = Sandbox::new();
+        let real = Output::from(sandbox.command("sh", "-c 'command -v sumo'").output().unwrap()).ok().out;
+        sandbox.write(
+            "sumo",
+            format!(
+                "#!/bin/sh\n[ \"$1\" = --version ] || echo $$ > '{}'\nexec {} \"$@\"\n",
+                sandbox.path("pid").display(),
+                real.trim()
+            ),
+        );
+        Output::from(sandbox.command("chmod", "+x sumo").output().unwrap()).ok();
+        let mut command =
+            sandbox.command(PROGRAM, "simulate wu --controller cvas --engine sumo --set duration=500000");
+        let path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
+        let giveway = command.env("PATH", path).env("TMPDIR", sandbox.path("")).spawn().unwrap();
+        let sumo = sandbox.pid("pid");
+        let is_running = |entry: std::fs::DirEntry| entry.path().join("collisions.xml").exists();
+        wait_until("SUMO to load", || std::fs::read_dir(sandbox.path("")).unwrap().flatten().any(is_running));
+        signal("KILL", if victim == "sumo" { sumo.clone() } else { giveway.id().to_string() });
+        let output = Output::from(giveway.wait_with_output().unwrap());
+        if victim == "sumo" {
+            output.fails(1, &["SUMO failed", "SIGKILL"]);
+        }
+        assert_ends(&sumo);
+    }
+}
