@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::*;
 use crate::generate::generate;
 use crate::problem::{Problem, Sequencing};
-use crate::solver::{Answer, Context, Limits, Registry, SolveError, Solver, earliest_schedule, solve};
+use crate::solver::{Answer, Context, Limit, Limits, Registry, SolveError, Solver, earliest_schedule, solve};
 
 const BOTH: [Problem; 2] = [Problem::Sequencing, Problem::Cpcmkp];
 
@@ -113,4 +113,20 @@ fn a_false_claim_is_caught_and_shrunk() {
         .find(|case| case.vehicle_count() > 5 && fails(case));
     let smallest = shrink(failing.unwrap(), |instance| Ok::<_, ()>(fails(instance))).unwrap();
     assert!(fails(&smallest) && smallest.vehicle_count() <= 3);
+}
+
+#[test]
+fn exact_keeps_a_schedule_and_a_bound_at_either_limit() {
+    let (solver, instance) = (
+        Registry::default().configure("exact").unwrap(),
+        generate("turning", &[("lanes", "3"), ("rate", "5000"), ("horizon", "30")], 1).unwrap(),
+    );
+    let cramped = Limits { memory: 1 << 20, ..Limits::within(Duration::from_secs(600)) };
+    for (limits, limit) in
+        [(Limits::within(Duration::from_millis(200)), Limit::Time), (cramped, Limit::Memory)]
+    {
+        let outcome = solve(&solver, &instance, limits);
+        assert_eq!((outcome.status, outcome.limit), (Status::Feasible, Some(limit)));
+        assert!(outcome.bound > Some(Value::ZERO) && outcome.bound < outcome.objective);
+    }
 }

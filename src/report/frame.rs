@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use polars::prelude::{self as pl, CsvWriter, DataFrame, DataType, IntoLazy, ParquetWriter, SerWriter, col};
+use polars::prelude::{self as pl, CsvWriter, DataFrame, ParquetWriter, SerWriter};
 
 use super::columns::Column;
 use super::results::Results;
@@ -71,25 +71,24 @@ pub fn means(groups: &[&[&Run]], value: impl Fn(&Run) -> Option<f64>) -> Result<
 }
 
 /// Samples are (group, instance, value). Repeats on one instance are not independent, so they are averaged first.
+#[expect(deprecated, reason = "the lazy API would add a third to the cold build")]
 fn aggregate(groups: usize, samples: &[(u32, u32, f64)]) -> Result<Vec<Mean>> {
+    if samples.is_empty() {
+        return Ok(vec![Mean::default(); groups]);
+    }
     let frame = polars::df!(
         "group" => samples.iter().map(|sample| sample.0).collect::<Vec<_>>(),
         "instance" => samples.iter().map(|sample| sample.1).collect::<Vec<_>>(),
         "value" => samples.iter().map(|sample| sample.2).collect::<Vec<_>>(),
     )?;
-    let value = || col("value");
-    let by_instance = frame.lazy().group_by_stable([col("group"), col("instance")]).agg([value().mean()]);
-    let statistics = [
-        value().mean().alias("mean"),
-        value().std(1).alias("deviation"),
-        value().count().cast(DataType::UInt32).alias("count"),
-    ];
-    let frame = by_instance.group_by_stable([col("group")]).agg(statistics).collect()?;
+    let by_instance = frame.group_by_stable(["group", "instance"])?.select(["value"]).mean()?;
+    let by_group = by_instance.group_by_stable(["group"])?.select(["value_mean"]);
+    let [averages, deviations, counts] = [by_group.mean()?, by_group.std(1)?, by_group.count()?];
 
-    let (group, count) = (frame.column("group")?.u32()?, frame.column("count")?.u32()?);
-    let (mean, deviation) = (frame.column("mean")?.f64()?, frame.column("deviation")?.f64()?);
+    let (group, count) = (counts.column("group")?.u32()?, counts.columns()[1].u32()?);
+    let (mean, deviation) = (averages.columns()[1].f64()?, deviations.columns()[1].f64()?);
     let mut means = vec![Mean::default(); groups];
-    for row in 0..frame.height() {
+    for row in 0..counts.height() {
         let instances = count.get(row).unwrap_or(0) as usize;
         let half_interval =
             deviation.get(row).and_then(|deviation| statistics::half_interval(deviation, instances));

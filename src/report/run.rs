@@ -90,15 +90,13 @@ impl Run {
 
     /// Solved, by a solver that ended of its own accord.
     pub fn is_finished(&self) -> bool {
-        self.is_solved() && !self.is_fault() && self.limit().is_none()
+        self.is_solved() && !self.is_fault() && self.limit().is_none_or(|limit| limit == Limit::Size)
     }
 
-    /// Its time in statistics. Failing quickly earns nothing: such a run counts at the time limit.
+    /// Its time in statistics. A run that fails or is stopped counts at the time limit, however early that was.
     pub fn charged_seconds(&self) -> Option<f64> {
         let seconds = self.outcome().filter(|_| self.was_attempted())?.seconds;
-        let has_failed =
-            !self.is_solved() || self.is_fault() || self.limit().is_some_and(|limit| limit != Limit::Time);
-        Some(if has_failed { self.time_limit() } else { seconds.min(self.time_limit()) })
+        Some(if self.is_finished() { seconds.min(self.time_limit()) } else { self.time_limit() })
     }
 
     pub fn gap(&self) -> Option<f64> {

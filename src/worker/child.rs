@@ -31,6 +31,8 @@ const REPEAT_BUDGET: Duration = Duration::from_millis(1);
 const FRESH_TIME: Duration = Duration::from_millis(100);
 const FRESH_BYTES: u64 = 48 << 20;
 
+const PROGRAM_BYTES: u64 = 24 << 20;
+
 /// The pipe to the supervisor.
 struct Channel(Mutex<File>);
 
@@ -108,9 +110,15 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
     job.externals.iter().try_for_each(|external| registry.add(external.entry()))?;
     if job.task == Task::Solve {
         let (solver, instance) = (registry.configure(&job.spec)?, Instance::from_json(&text)?.instance);
+        // A solver that budgets its memory must leave room for the program and the instance.
+        let memory = job
+            .limits
+            .memory
+            .saturating_sub(PROGRAM_BYTES + 4 * text.len() as u64)
+            .max(job.limits.memory / 4);
         drop(text);
         channel.send(&Event::Started);
-        return Ok(solve(&solver, &instance, job.limits, channel));
+        return Ok(solve(&solver, &instance, Limits { memory, ..job.limits }, channel));
     }
     let (controller, scenario) = (sim::configure(&job.spec, &registry)?, Scenario::from_json(&text)?);
     channel.send(&Event::Started);

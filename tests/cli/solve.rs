@@ -65,18 +65,6 @@ fn a_time_out_without_an_incumbent_is_no_solution() {
 }
 
 #[test]
-fn exact_keeps_a_schedule_and_a_valid_bound_at_either_limit() {
-    let sandbox = Sandbox::new();
-    sandbox.run("generate turning --lanes 3 --rate 5000 --horizon 60 -o hard.json").ok();
-    for (limits, limit) in [("--time-limit 0.3", "time"), ("--memory-limit 64MiB --time-limit 600", "memory")]
-    {
-        let answer = sandbox.run(&format!("solve hard.json --solver exact {limits} --json")).json();
-        assert_eq!((answer["status"].as_str(), answer["limit"].as_str()), (Some("feasible"), Some(limit)));
-        assert!(answer["bound"].as_f64().unwrap() < answer["objective"].as_f64().unwrap());
-    }
-}
-
-#[test]
 fn bad_input_is_refused_with_file_place_and_cause() {
     let sandbox = Sandbox::new();
     let refused = |parts: &[&str]| {

@@ -84,6 +84,9 @@ pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, 
         };
         // A blank cell continues the one above, as in a merged range.
         site = header.site.map(|column| row.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(site);
+        if let Some(column) = header.site.filter(|_| site.is_empty()) {
+            return Err(row.error(column, "the row names no site"));
+        }
         if let Some(column) = header.date.filter(|&column| !row.cell(column).is_empty()) {
             date = Some(
                 split_moment(row.cell(column))

@@ -130,8 +130,12 @@ impl Header {
             )
             .is_some()
         };
+        // Under the heading of a turn, only four digits are more likely a time than a count.
+        let could_be_time = |column: &usize| {
+            Some(*column) != self.site && (*column < first_count || first.cell(*column).len() == 4)
+        };
         let lenient =
-            || (0..first_count.max(1)).rfind(|column| Some(*column) != self.site && is_time(column, true));
+            || (0..first_count.max(1)).rfind(|column| could_be_time(column) && is_time(column, true));
         let column = (0..first.cells.len()).find(|column| is_time(column, false)).or_else(lenient);
         let column =
             column.ok_or_else(|| first.error(0, "the row has no time of day; name its column `Time`"))?;

@@ -110,6 +110,18 @@ fn counts(rows: &[Row], request: &Request, account: &mut Account) -> Result<Vec<
         account
             .note("a bare `North` is read as northbound; --directions from reads it as the north leg".into());
     }
+    let counted = |leg: usize, turn| {
+        headers[0]
+            .counts
+            .iter()
+            .any(|count| count.1.leg(bare_is_heading) == leg && count.2 == Manoeuvre::Turn(turn))
+    };
+    for (leg, turn) in (0..LEGS.len())
+        .flat_map(|leg| Turn::ALL.map(|turn| (leg, turn)))
+        .filter(|&(leg, turn)| !counted(leg, turn))
+    {
+        account.leave_out(1, "movements without a column", || format!("{} from {}", turn.name(), LEGS[leg]));
+    }
     headers[0]
         .unused
         .iter()

@@ -169,6 +169,10 @@ impl Frame {
                 if series.label.is_some() { 4 } else { 2 },
                 style.dash,
             ),
+            // An interval that reaches zero has no lower end on a logarithmic axis.
+            Mark::Whisker(from, to) if self.y.scale == Scale::Log && from.1 <= 0.0 => {
+                canvas.line(path(&[(from.0, (from.1 + to.1) / 2.0), *to]), style.colour, 2, 0)
+            }
             Mark::Whisker(from, to) => canvas.line(path(&[*from, *to]), style.colour, 2, 0),
             Mark::Curve(points) => self.draw_curve(canvas, path(points), series, number),
             Mark::Level(value) => {

@@ -15,7 +15,8 @@ pub(super) fn solve(
     context: &Context,
     _hear: &dyn Fn(&[f64]),
 ) -> Result<Verdict, SolveError> {
-    let (start, step) = (model.start.take(), model.step);
+    // Given a start, CBC leaves a model without integers unsolved.
+    let (start, step) = (model.start.take().filter(|_| model.has_integers()), model.step);
     let mut problem = model.load(good_lp::coin_cbc);
     let cbc = problem.as_inner_mut();
     for (column, value) in cbc.cols().zip(start.unwrap_or_default()).collect::<Vec<_>>() {
@@ -40,7 +41,7 @@ pub(super) fn solve(
     }
     if raw.is_proven_infeasible() {
         return Ok(if was_cut_short {
-            Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY }
+            Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY, is_timed_out: true }
         } else {
             Verdict::Infeasible
         });
@@ -52,7 +53,11 @@ pub(super) fn solve(
         bound if bound < raw.obj_value() - step / 2.0 => bound,
         _ => f64::NEG_INFINITY,
     };
-    Ok(Verdict::Stopped { columns: has_incumbent.then(|| raw.col_solution().to_vec()), bound })
+    Ok(Verdict::Stopped {
+        columns: has_incumbent.then(|| raw.col_solution().to_vec()),
+        bound,
+        is_timed_out: was_cut_short,
+    })
 }
 
 #[cfg(feature = "cli")]

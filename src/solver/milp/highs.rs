@@ -24,8 +24,7 @@ pub(super) fn solve(
 ) -> Result<Verdict, SolveError> {
     let failed = |cause: String| SolveError::Failed(format!("HiGHS: {cause}"));
     let (start, step) = (model.start.take(), model.step);
-    let has_integers =
-        model.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer());
+    let has_integers = model.has_integers();
     let mut highs = model.load(good_lp::highs).try_into_inner().map_err(|error| failed(error.to_string()))?;
     context.add_model_time(context.elapsed());
 
@@ -63,7 +62,11 @@ pub(super) fn solve(
         (false, false) => f64::NEG_INFINITY,
     };
     let has_incumbent = solved.primal_solution_status() == HighsSolutionStatus::Feasible;
-    Ok(Verdict::Stopped { columns: has_incumbent.then(|| solved.get_solution().columns().to_vec()), bound })
+    Ok(Verdict::Stopped {
+        columns: has_incumbent.then(|| solved.get_solution().columns().to_vec()),
+        bound,
+        is_timed_out: !is_optimal,
+    })
 }
 
 unsafe extern "C" fn on_improvement(

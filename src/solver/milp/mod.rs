@@ -91,7 +91,7 @@ fn formulate<'a>(
 /// What a backend says about a model, which it minimises.
 enum Verdict {
     Infeasible,
-    Stopped { columns: Option<Vec<f64>>, bound: f64 },
+    Stopped { columns: Option<Vec<f64>>, bound: f64, is_timed_out: bool },
 }
 
 /// Solves a model, and passes the columns of each incumbent on if it can.
@@ -117,11 +117,11 @@ impl Solver for Milp {
         let valid = |columns: &[f64]| decode(columns).filter(|solution| check(instance, solution).is_ok());
         let offer = |columns: &[f64]| valid(columns).into_iter().for_each(|solution| context.offer(solution));
 
-        let (found, bound) = match (self.backend)(model, context, &offer)? {
+        let (found, bound, is_timed_out) = match (self.backend)(model, context, &offer)? {
             Verdict::Infeasible if known.is_none() => return Ok(Answer::infeasible()),
-            Verdict::Infeasible => (None, None),
-            Verdict::Stopped { columns, bound } => {
-                (columns.and_then(|columns| valid(&columns)), scale.bound(bound))
+            Verdict::Infeasible => (None, None, false),
+            Verdict::Stopped { columns, bound, is_timed_out } => {
+                (columns.and_then(|columns| valid(&columns)), scale.bound(bound), is_timed_out)
             }
         };
         let beats = |bound: Value| {
@@ -131,6 +131,7 @@ impl Solver for Milp {
         let is_refuted = bound.is_some_and(beats);
         Ok(Answer {
             bound: bound.filter(|_| !is_refuted),
+            limit: is_timed_out.then_some(Limit::Time),
             cause: is_refuted.then(|| "the backend's bound cut off a valid solution, and was dropped".into()),
             ..found.into()
         })

@@ -26,6 +26,10 @@ impl Model {
         self.variables.add(definition)
     }
 
+    pub fn has_integers(&self) -> bool {
+        self.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer())
+    }
+
     pub fn require(&mut self, constraint: Constraint) -> Result<(), TooLarge> {
         self.constraints.push(constraint);
         if self.constraints.len() > MOST_ROWS { Err(TooLarge) } else { Ok(()) }

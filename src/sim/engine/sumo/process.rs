@@ -1,7 +1,9 @@
 //! SUMO's programs: finding them, and running them so that none is left behind.
 
 use std::fs::File;
+use std::io::Write;
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::OnceLock;
@@ -62,6 +64,8 @@ pub fn netconvert(folder: &Path, arguments: &[&str]) -> Result<()> {
 /// A running SUMO. It also quits by itself when its connection closes.
 pub struct Server {
     child: Child,
+    /// Ends SUMO if this process dies before it has connected.
+    guard: Child,
     log: PathBuf,
 }
 
@@ -79,9 +83,20 @@ impl Server {
                 .stdout(Stdio::null())
                 .stderr(File::create(&log)?);
             // PyPI's `sumo` is a script that starts the real one, so it takes a group to end both.
-            std::os::unix::process::CommandExt::process_group(&mut command, 0);
-            let mut server =
-                Self { child: command.spawn().map_err(|error| anyhow!(missing("sumo", &error)))?, log };
+            command.process_group(0);
+            let mut guard = Command::new("/bin/sh");
+            guard
+                .args(["-c", "read group && { read rest; kill -9 -$group; }"])
+                .stdin(Stdio::piped())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
+            let guard = guard.process_group(0).spawn()?;
+            let mut server = Self {
+                child: command.spawn().map_err(|error| anyhow!(missing("sumo", &error)))?,
+                guard,
+                log,
+            };
+            server.guard.stdin.iter().try_for_each(|mut pipe| writeln!(pipe, "{}", server.child.id()))?;
             match server.connect(port).map_err(|error| server.explain(&error)) {
                 Err(error) if attempt < ATTEMPTS && error.to_string().contains("in use") => attempt += 1,
                 stream => return Ok((server, stream?)),
@@ -127,7 +142,9 @@ impl Server {
 
 impl Drop for Server {
     fn drop(&mut self) {
-        // It has usually quit by now.
+        let _ = self.guard.kill();
+        let _ = self.guard.wait();
+        // SUMO has usually quit by now.
         let _ = killpg(Pid::from_raw(self.child.id() as i32), Signal::SIGKILL);
         let _ = self.child.wait();
     }

@@ -133,3 +133,6 @@ impl Solver for Widening {
         Ok(Answer { limit, ..parts.schedule().into() }.with_bound(Time::from_millis(parts.bound()).into()))
     }
 }
+
+#[cfg(test)]
+mod tests;
