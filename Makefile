@@ -56,7 +56,7 @@ packages:
 	@scripts/install-packages build
 
 $(VENV)/installed:
-	@scripts/install-packages python
+	@scripts/install-packages venv
 	python3 -m venv "$(VENV)"
 	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check ortools mypy ruff
 	touch "$@"

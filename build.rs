@@ -20,7 +20,7 @@ fn main() -> io::Result<()> {
         println!("cargo::rustc-link-arg-bins=-no-pie");
     }
     println!("cargo::rerun-if-changed=src");
-    println!("cargo::rerun-if-changed=instances");
+
     Ok(())
 }
 

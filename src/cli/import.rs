@@ -8,7 +8,7 @@ use super::flags::{self, OneOf, Subcommands};
 use super::say;
 use crate::import::{IMPORTERS, Importer};
 use crate::output;
-use crate::report::table::printable;
+use crate::report::escape::printable;
 
 pub struct Importers;
 pub type Arguments = OneOf<Importers>;

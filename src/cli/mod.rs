@@ -148,7 +148,7 @@ fn say(text: impl std::fmt::Display) {
 }
 
 fn warn(text: impl std::fmt::Display) {
-    eprintln!("warning: {}", crate::report::table::printable(&text.to_string()));
+    eprintln!("warning: {}", crate::report::escape::printable(&text.to_string()));
 }
 
 fn read_instance(path: &std::path::Path) -> Result<crate::problem::Instance> {

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::{say, warn};
 use crate::input::InputError;
-use crate::report::{self, table::printable};
+use crate::report::{self, escape::printable};
 
 const MOST_CONTRADICTIONS: usize = 20;
 

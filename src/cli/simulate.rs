@@ -67,7 +67,7 @@ pub fn run(arguments: &Arguments, mut registry: Registry) -> Result<()> {
     let mut overrides = pairs.collect::<Result<Vec<_>, _>>()?;
     overrides.extend(arguments.engine.as_deref().map(|engine| ("engine", engine)));
     let scenario = Scenario::load(&arguments.scenario, &overrides, arguments.seed)?;
-    scenario.content()?;
+    sim::engine_version(&scenario)?;
 
     let [from, length] =
         [arguments.show_from, arguments.show_for].map(|seconds| Time::nearest(seconds.into()));

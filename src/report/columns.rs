@@ -228,5 +228,10 @@ fn measure(name: &str) -> Column {
         }),
     };
     let key = name.to_owned();
-    Column { better, ..Column::real(name, &capitalised(name), unit, move |run| run.measure(&key)) }
+    Column {
+        better,
+        ..Column::real(name, &capitalised(&name.replace("_seconds", "_time")), unit, move |run| {
+            run.measure(&key)
+        })
+    }
 }

@@ -6,10 +6,10 @@ use anyhow::Result;
 use polars::prelude::{self as pl, CsvWriter, DataFrame, ParquetWriter, SerWriter};
 
 use super::columns::Column;
+use super::escape::defuse;
 use super::results::Results;
 use super::run::Run;
-use super::statistics;
-use super::table::defuse;
+use super::statistics::{self, Mean};
 use crate::output;
 
 pub fn write_runs(results: &Results, out: &Path) -> Result<()> {
@@ -38,17 +38,6 @@ fn series(column: &Column, runs: &[Run], protect: fn(&str) -> String) -> pl::Col
     } else {
         pl::Column::new(name, numbers.collect::<Vec<_>>())
     }
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Mean {
-    pub mean: Option<f64>,
-    /// Half the width of its 95% interval.
-    pub half_interval: Option<f64>,
-    /// How many instances have a value.
-    pub instances: usize,
-    /// How many runs have none because they failed, are unsupported or are missing.
-    pub lacking: usize,
 }
 
 /// The mean of a value in each group of runs.

@@ -2,6 +2,7 @@
 
 pub mod chart;
 mod columns;
+pub mod escape;
 pub mod figure;
 mod findings;
 mod frame;

@@ -8,6 +8,17 @@ use crate::solver::Improvement;
 /// Up to this many pairs, the signed-rank test is exact.
 const MOST_EXACT_PAIRS: usize = 50;
 
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Mean {
+    pub mean: Option<f64>,
+    /// Half the width of its 95% interval.
+    pub half_interval: Option<f64>,
+    /// How many instances have a value.
+    pub instances: usize,
+    /// How many runs have none because they failed, are unsupported or are missing.
+    pub lacking: usize,
+}
+
 /// Relative to the reference. If that is zero, any other value is 100% off.
 pub fn gap(value: Value, reference: Value) -> f64 {
     match (value == reference, reference == Value::ZERO) {

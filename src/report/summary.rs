@@ -4,9 +4,10 @@ use anyhow::Result;
 use rustc_hash::FxHashSet;
 
 use super::columns::Better;
-use super::frame::{Mean, means, shifted_means};
+use super::frame::{means, shifted_means};
 use super::results::{Results, grouped, time_limit_note};
 use super::run::Run;
+use super::statistics::Mean;
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
 

@@ -7,7 +7,8 @@ use comfy_table::CellAlignment;
 use serde::Serialize;
 
 use super::columns::Better;
-use super::frame::Mean;
+use super::escape::{defuse, latex, markdown, printable};
+use super::statistics::Mean;
 use crate::output;
 
 /// Marks a mean that leaves runs out.
@@ -93,24 +94,6 @@ pub fn mark_best<'a>(cells: impl IntoIterator<Item = &'a mut Cell>, better: Bett
     if !cells.iter().all(|cell| is_best(cell)) {
         cells.iter_mut().for_each(|cell| cell.is_best = is_best(cell));
     }
-}
-
-/// Keeps a spreadsheet from running text as a formula.
-pub fn defuse(text: &str) -> String {
-    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
-        && text.parse::<f64>().is_err();
-    if is_formula { format!("'{text}") } else { text.into() }
-}
-
-/// Without control characters, which a terminal would obey and XML forbids.
-pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(
-            |letter| {
-                if letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { letter }
-            },
-        )
-        .collect()
 }
 
 impl Table {
@@ -235,34 +218,6 @@ impl Table {
 /// Twelve significant digits, which hides binary noise.
 fn full(value: f64) -> String {
     format!("{value:.11e}").parse::<f64>().unwrap_or(value).to_string()
-}
-
-fn markdown(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '<' => "&lt;".into(),
-        '>' => "&gt;".into(),
-        '&' => "&amp;".into(),
-        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '$' | '~' | '#' => format!("\\{letter}"),
-        _ => letter.to_string(),
-    };
-    printable(text).chars().map(escape).collect()
-}
-
-fn latex(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '±' => "$\\pm$".into(),
-        '†' => "\\dag{}".into(),
-        '–' => "--".into(),
-        _ => letter.to_string(),
-    };
-    printable(text).chars().map(escape).collect()
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Vulnerable road users, who wait at a crosswalk until they are let go.
 
-use super::world::{Metres, Speed};
+use super::units::{Metres, Speed};
 use crate::problem::Time;
 use crate::random::Random;
 

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::Scenario;
 use super::junction::{Junction, turn_shares};
 use super::scenario::Stream;
-use super::world::Metres;
+use super::units::Metres;
 use crate::layout::LEGS;
 use crate::layout::fleet::VehicleType;
 use crate::problem::{Time, limits};

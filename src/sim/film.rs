@@ -7,7 +7,8 @@ use serde::Serialize;
 
 use super::junction::Junction;
 use super::stage::Stage;
-use super::world::{Metres, Orders, World};
+use super::units::Metres;
+use super::world::{Orders, World};
 use crate::layout::shape::Point;
 use crate::problem::Time;
 

@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Scenario;
-use super::world::{Metres, Speed};
+use super::units::{Metres, Speed};
 use crate::layout::shape::{LANE_WIDTH, Polyline};
 use crate::layout::{LEGS, LaneUse, Layout, Path, Turn};
 

@@ -1,6 +1,4 @@
 //! Closed-loop simulation of one junction: controllers grant right of way to moving vehicles.
-//!
-//! Clocks are [`Time`](crate::problem::Time)s. The physics is in floating point, in metres and seconds.
 
 mod control;
 mod crosswalk;
@@ -15,6 +13,7 @@ mod recorder;
 mod scenario;
 mod spillback;
 mod stage;
+mod units;
 mod world;
 
 use anyhow::Result;
@@ -26,7 +25,17 @@ use self::recorder::Recorder;
 pub use self::scenario::Scenario;
 use self::stage::Stage;
 use self::world::{Orders, World};
+use crate::input::InputError;
 use crate::problem::Time;
+
+/// The version of SUMO if the scenario runs in it. It is an error if that is not installed.
+pub fn engine_version(scenario: &Scenario) -> Result<&'static str, InputError> {
+    if scenario.uses_sumo() {
+        engine::sumo::version().map_err(|cause| InputError::at("engine", cause))
+    } else {
+        Ok("")
+    }
+}
 
 /// Runs until every road user is through, or nothing moves any more. Films the period given.
 pub fn simulate(

@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::crosswalk::Crosswalk;
 use super::junction::Junction;
-use super::world::{Metres, Vehicle, VehicleId};
+use super::units::Metres;
+use super::world::{Vehicle, VehicleId};
 use crate::layout::shape::{Point, SETBACK, distance};
 
 const WIDTH: Metres = 1.8;

@@ -5,7 +5,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::stage::{Ending, Stage, Trip};
-use super::world::{Metres, VehicleId, World};
+use super::units::Metres;
+use super::world::{VehicleId, World};
 use super::{Measures, Scenario};
 use crate::problem::Time;
 

@@ -229,15 +229,10 @@ impl Scenario {
         Self::from_stored(input::parse_json(text)?)
     }
 
-    /// All that its results depend on, apart from its files.
-    pub fn content(&self) -> Result<String, InputError> {
+    /// All that its results depend on, apart from its files and the engine's version.
+    pub fn content(&self) -> String {
         let settings: Vec<_> = self.settings.iter().filter(|(name, _)| !PATHS.contains(name)).collect();
-        let engine = if self.uses_sumo() {
-            super::engine::sumo::version().map_err(|error| InputError::at("engine", error))?
-        } else {
-            ""
-        };
-        Ok(format!("{settings:?} {} {engine}", self.seed))
+        format!("{settings:?} {}", self.seed)
     }
 
     /// The network, and then its route files.

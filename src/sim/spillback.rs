@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::Scenario;
 use super::junction::Junction;
 use super::scenario::Stream;
-use super::world::{Metres, Vehicle, VehicleId};
+use super::units::Metres;
+use super::world::{Vehicle, VehicleId};
 use crate::problem::Time;
 use crate::random::Random;
 

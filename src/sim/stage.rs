@@ -13,7 +13,8 @@ use super::junction::Junction;
 use super::monitor::Monitor;
 use super::scenario::Stream;
 use super::spillback::Spillback;
-use super::world::{Metres, Orders, Vehicle, VehicleId, World};
+use super::units::Metres;
+use super::world::{Orders, Vehicle, VehicleId, World};
 use crate::problem::Time;
 
 /// If road users wait and none gets through for this long, the junction is deadlocked.

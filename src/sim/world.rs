@@ -2,11 +2,8 @@
 
 use super::crosswalk::Crosswalk;
 use super::junction::Junction;
+use super::units::{Metres, Speed};
 use crate::problem::Time;
-
-pub type Metres = f64;
-/// Metres a second.
-pub type Speed = f64;
 
 /// A vehicle that is held stops this far before its line.
 const STOP_MARGIN: Metres = 0.3;

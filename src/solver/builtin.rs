@@ -1,9 +1,15 @@
 //! The list of built-in solvers.
 
-use super::{Answer, Context, Entry, SolveError, Solver, cpcmkp, sequencing};
+use super::{Answer, Context, Entry, Registry, SolveError, Solver, cpcmkp, sequencing};
 use crate::problem::Instance;
 
-pub(super) fn entries() -> Vec<Entry> {
+impl Default for Registry {
+    fn default() -> Self {
+        Self::of_built_ins(entries())
+    }
+}
+
+fn entries() -> Vec<Entry> {
     let exact = Entry::with_options("exact", &sequencing::exact::EXACT_OPTIONS, |settings| {
         let labels = sequencing::exact::Widening::exact(settings);
         move |instance: &Instance, context: &Context| match instance {

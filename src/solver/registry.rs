@@ -114,14 +114,13 @@ pub struct Registry {
     entries: Vec<Entry>,
 }
 
-impl Default for Registry {
-    fn default() -> Self {
-        let entries = super::builtin::entries().into_iter();
-        Self { entries: entries.map(|entry| Entry { origin: Origin::BuiltIn, ..entry }).collect() }
-    }
-}
-
 impl Registry {
+    pub(super) fn of_built_ins(entries: Vec<Entry>) -> Self {
+        let mut registry = Self { entries };
+        registry.entries.iter_mut().for_each(|entry| entry.origin = Origin::BuiltIn);
+        registry
+    }
+
     /// Adds a solver, unless its name is taken or could not be told from a specification.
     pub fn add(&mut self, entry: Entry) -> Result<(), InputError> {
         let name = &entry.name;

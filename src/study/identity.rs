@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::plan::PlannedSolver;
 use crate::digest::{digest, file_digest};
 use crate::input::InputError;
-use crate::sim::Scenario;
+use crate::sim::{Scenario, engine_version};
 use crate::solver::Limits;
 use crate::solver::external::External;
 
@@ -25,7 +25,12 @@ pub fn scenario_hash(scenario: &Scenario) -> Result<String, InputError> {
         .files()
         .into_iter()
         .map(|path| file_digest(&path).map_err(|error| InputError::new(format!("{error:#}"))));
-    Ok(digest(format!("{}\n{:?}", scenario.content()?, files.collect::<Result<Vec<_>, _>>()?)))
+    Ok(digest(format!(
+        "{} {}\n{:?}",
+        scenario.content(),
+        engine_version(scenario)?,
+        files.collect::<Result<Vec<_>, _>>()?
+    )))
 }
 
 pub fn run_id(instance_hash: &str, solver: &PlannedSolver, limits: Limits) -> String {

@@ -134,6 +134,8 @@ struct Worker<'a> {
     log: Log,
     usage: Usage,
     is_fresh: bool,
+    /// What the process had used in earlier runs.
+    cpu_before: f64,
     fed: Instant,
     started: Option<Instant>,
     next_sample: Instant,
@@ -144,6 +146,7 @@ impl<'a> Worker<'a> {
         let fed = Instant::now();
         Self {
             job,
+            cpu_before: Process::read(connection.id).map_or(0.0, |process| process.cpu_seconds),
             connection,
             unfinished_event: Vec::new(),
             log: Log::default(),
@@ -254,7 +257,9 @@ impl<'a> Worker<'a> {
         };
         let usage = &mut self.usage;
         usage.peak_memory = usage.peak_memory.max(family.iter().map(|process| process.resident_bytes).sum());
-        usage.cpu_seconds = usage.cpu_seconds.max(family.iter().map(|process| process.cpu_seconds).sum());
+        usage.cpu_seconds = usage
+            .cpu_seconds
+            .max(family.iter().map(|process| process.cpu_seconds).sum::<f64>() - self.cpu_before);
     }
 
     /// Leaves nothing of the run alive.

@@ -80,6 +80,12 @@ impl Ruler {
         }
     }
 
+    /// Whether the axis could take in this value without squeezing the others.
+    pub fn is_near(&self, value: f64) -> bool {
+        let reach = (self.high - self.low) / 4.0;
+        value > 0.0 && (self.low - reach..=self.high + reach).contains(&self.warp(value))
+    }
+
     pub fn position(&self, value: f64) -> f64 {
         ((self.warp(value) - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
     }

@@ -10,7 +10,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::style::{Colour, Shape, Style};
-use crate::report::table::printable;
+use crate::report::escape::printable;
 
 pub type Pixel = (i32, i32);
 

@@ -53,7 +53,12 @@ impl Frame {
         let marks = || chart.series.iter().flat_map(|series| &series.marks);
         let points: Vec<Point> = marks().flat_map(Mark::points).collect();
         let x = Ruler::fit(&chart.x.scale, points.iter().map(|point| point.0));
-        let y = Ruler::fit(&chart.y.scale, points.iter().map(|point| point.1));
+        let heights = points.iter().map(|point| point.1);
+        let tight = Ruler::fit(&chart.y.scale, heights.clone());
+        let ends = marks().flat_map(|mark| {
+            if let Mark::Whisker(from, to) = mark { vec![from.1, to.1] } else { Vec::new() }
+        });
+        let y = Ruler::fit(&chart.y.scale, heights.chain(ends.filter(|&end| tight.is_near(end))));
         let y_ticks: Vec<(f64, Lines)> = y
             .ticks(8)
             .into_iter()
@@ -194,7 +199,7 @@ impl Frame {
                 let fitting = [Font::SMALL, Font(25)]
                     .into_iter()
                     .find(|font| font.width(text) <= (x1 - x0).abs() && !text.is_empty());
-                let lines = [crate::report::table::printable(text)];
+                let lines = [crate::report::escape::printable(text)];
                 fitting.map_or(Ok(()), |font| {
                     canvas.text(
                         &lines,

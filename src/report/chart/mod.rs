@@ -45,7 +45,7 @@ pub enum Mark {
     Line(Vec<Point>),
     /// A line with a few markers along it.
     Curve(Vec<Point>),
-    /// A thin line that does not widen the axes, and is cut at their ends.
+    /// An interval. A very long one is cut at the end of the axis.
     Whisker(Point, Point),
     /// A line across the whole width.
     Level(f64),

@@ -103,7 +103,16 @@ pub fn transitions(request: &Request) -> Chart {
             Cell::number(count(from, to)),
             Cell::number(share),
         ]);
-        (to, from, share, if share > 0.0 { format!("{share:.1}") } else { String::new() })
+        (
+            to,
+            from,
+            share,
+            match share {
+                0.0 => String::new(),
+                ..0.1 => "<0.1".into(),
+                _ => format!("{share:.1}"),
+            },
+        )
     };
     let series = vec![shade(pairs.iter().map(cell).collect())];
     Chart {

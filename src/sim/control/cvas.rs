@@ -12,7 +12,8 @@ use crate::settings::{Kind, Setting};
 use crate::sim::Measures;
 use crate::sim::junction::Junction;
 use crate::sim::radio::{Node, Radio};
-use crate::sim::world::{Metres, Orders, Vehicle, VehicleId, World};
+use crate::sim::units::Metres;
+use crate::sim::world::{Orders, Vehicle, VehicleId, World};
 use crate::solver::Timeline;
 
 const ZONE: Setting =

@@ -7,7 +7,8 @@ use super::phases::Phase;
 use super::signal::{self, INTERGREEN, Timing};
 use crate::problem::Time;
 use crate::settings::{Kind, Setting};
-use crate::sim::world::{Metres, Vehicle, VehicleId, World};
+use crate::sim::units::Metres;
+use crate::sim::world::{Vehicle, VehicleId, World};
 
 const fn seconds(name: &'static str, default: &'static str, help: &'static str) -> Setting {
     Setting::new(name, Kind::Number(1.0, 600.0), help).unit("s").default(default)

@@ -11,7 +11,8 @@ use crate::sim::demand::Arrival;
 use crate::sim::junction::Junction;
 use crate::sim::monitor::Monitor;
 use crate::sim::scenario::Stream;
-use crate::sim::world::{Metres, Speed, Vehicle, VehicleId};
+use crate::sim::units::{Metres, Speed};
+use crate::sim::world::{Vehicle, VehicleId};
 
 /// A vehicle comes onto its approach only if it can nearly keep up with the one ahead.
 const ENTRY_SPEED_SHARE: f64 = 0.95;

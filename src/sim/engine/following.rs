@@ -2,7 +2,7 @@
 
 use crate::random::Random;
 use crate::sim::Scenario;
-use crate::sim::world::{Metres, Speed};
+use crate::sim::units::{Metres, Speed};
 
 /// Nobody brakes harder than this many times the normal rate, so a late order ends in a collision.
 const EMERGENCY: f64 = 2.0;

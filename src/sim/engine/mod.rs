@@ -9,7 +9,8 @@ use anyhow::Result;
 use super::Scenario;
 use super::demand::{Arrival, Demand};
 use super::junction::Junction;
-use super::world::{Speed, Vehicle, VehicleId};
+use super::units::Speed;
+use super::world::{Vehicle, VehicleId};
 use crate::input::InputError;
 use crate::problem::Time;
 

@@ -57,8 +57,9 @@ pub(super) fn solve(
         status => return Err(failed(format!("stopped with status {status:?}"))),
     };
     let bound = match (has_integers, is_optimal) {
-        (true, _) => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
-        (false, true) => solved.objective_value(),
+        // When a warm start is optimal, HiGHS can finish without raising its dual bound.
+        (_, true) => solved.objective_value(),
+        (true, false) => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
         (false, false) => f64::NEG_INFINITY,
     };
     let has_incumbent = solved.primal_solution_status() == HighsSolutionStatus::Feasible;

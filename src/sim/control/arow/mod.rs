@@ -19,7 +19,8 @@ use crate::settings::{Kind, Setting};
 use crate::sim::Measures;
 use crate::sim::radio::{Node, Radio};
 use crate::sim::scenario::Stream;
-use crate::sim::world::{Metres, Orders, VehicleId, World};
+use crate::sim::units::Metres;
+use crate::sim::world::{Orders, VehicleId, World};
 
 const fn clock(name: &'static str, help: &'static str) -> Setting {
     Setting::new(name, Kind::Number(0.5, 60.0), help).unit("s").default("2")

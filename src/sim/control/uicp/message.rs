@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use crate::problem::Time;
-use crate::sim::world::{Metres, Vehicle, VehicleId};
+use crate::sim::units::Metres;
+use crate::sim::world::{Vehicle, VehicleId};
 
 /// Numbers the attempts to start a session, so that late messages of an earlier one are ignored.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

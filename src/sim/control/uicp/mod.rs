@@ -23,7 +23,8 @@ use crate::settings::{Kind, Setting};
 use crate::sim::Measures;
 use crate::sim::radio::{Node, Radio};
 use crate::sim::scenario::Stream;
-use crate::sim::world::{Metres, Orders, Vehicle, VehicleId, World};
+use crate::sim::units::Metres;
+use crate::sim::world::{Orders, Vehicle, VehicleId, World};
 
 pub const UICP: Entry = Entry {
     problem: Some(Problem::Cpcmkp),

@@ -20,7 +20,8 @@ use crate::problem::Time;
 use crate::sim::Scenario;
 use crate::sim::demand::{Arrival, Demand};
 use crate::sim::junction::Junction;
-use crate::sim::world::{Metres, Speed, Vehicle, VehicleId};
+use crate::sim::units::{Metres, Speed};
+use crate::sim::world::{Vehicle, VehicleId};
 
 const COLLISIONS: &str = "collisions.xml";
 /// Keeps its distance, acceleration and braking, but heeds neither right of way nor signals.

@@ -23,7 +23,7 @@ use crate::sim::Scenario;
 use crate::sim::demand::{Arrival, Demand};
 use crate::sim::engine::Rule;
 use crate::sim::junction::{Junction, Movement, layout_of};
-use crate::sim::world::Metres;
+use crate::sim::units::Metres;
 
 pub const ROUTES: &str = "routes.xml";
 const NET: &str = "net.xml";

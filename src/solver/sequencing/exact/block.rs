@@ -5,6 +5,8 @@ use std::ops::Range;
 use crate::problem::{Objective, Sequencing, Time};
 use crate::solver::sequencing::windows;
 
+/// The cost of a part without a schedule, and the bound of one that has none.
+pub const INFINITE: i64 = i64::MAX;
 /// In place of a job's index: there is none.
 pub const NO_JOB: u32 = u32::MAX;
 

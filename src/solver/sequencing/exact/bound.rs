@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::block::{Block, NO_JOB};
+use super::block::{Block, INFINITE, NO_JOB};
 use super::label::{FAR, Head, Label, State};
-use super::parts::INFINITE;
+
 use super::prices::{Table, Waiting};
 use crate::problem::Objective;
 use crate::solver::graph::Graph;

@@ -1,7 +1,7 @@
 //! All labels that have passed the same number of vehicles, grouped by state.
 
+use super::block::INFINITE;
 use super::label::{Label, State};
-use super::parts::INFINITE;
 
 pub struct Layer<const N: usize> {
     pub states: Vec<State<N>>,

@@ -8,6 +8,7 @@ mod bound;
 mod label;
 mod layer;
 mod parts;
+mod pass;
 mod prices;
 mod search;
 mod suffixes;
@@ -16,7 +17,7 @@ mod trail;
 use std::time::Duration;
 
 use self::parts::Parts;
-use self::search::Pass;
+use self::pass::Pass;
 use crate::problem::{Instance, Problem, Time};
 use crate::settings::{Kind, Setting, Settings};
 use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};

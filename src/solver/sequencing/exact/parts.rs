@@ -6,16 +6,15 @@
 
 use std::ops::Range;
 
+use super::block::INFINITE;
 use super::bound::Horizon;
+use super::pass::Pass;
 use super::prices::Prices;
-use super::search::{self, Found, Pass};
+use super::search::{self, Found};
 use super::suffixes::{Stretch, Suffixes};
 use crate::problem::{Objective, Schedule, Sequencing, Time};
 use crate::solver::graph;
 use crate::solver::sequencing::{Timeline, cost, windows};
-
-/// The cost of a part without a schedule, and the bound of one that has none.
-pub const INFINITE: i64 = i64::MAX;
 
 struct Part {
     /// Positions in [`Parts::order`].

@@ -1,27 +1,16 @@
 //! One pass over a block, layer by layer, keeping at most `width` labels in each.
 
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::block::Block;
+use super::block::{Block, INFINITE};
 use super::bound::{Bounds, Horizon};
 use super::label::{Head, LONGEST_WAIT, Label, Rules, State};
 use super::layer::Layer;
-use super::parts::INFINITE;
+use super::pass::Pass;
 use super::trail::{self, Trail};
-use crate::solver::Context;
 
 /// Edges, or states, between two looks at the clock, and in one thread's share.
 const CHUNK: usize = 2048;
-
-#[derive(Clone, Copy)]
-pub struct Pass<'a> {
-    pub width: usize,
-    /// Whether to spend effort on the Lagrangian bound first.
-    pub is_priced: bool,
-    pub context: &'a Context<'a>,
-    pub pool: Option<&'a ThreadPool>,
-}
 
 pub struct Found {
     /// A passing order of the block's vehicles that beats the incumbent.

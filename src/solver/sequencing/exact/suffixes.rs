@@ -8,8 +8,9 @@ use std::ops::Range;
 
 use super::block::Block;
 use super::bound::Horizon;
+use super::pass::Pass;
 use super::prices::{Prices, Table};
-use super::search::{self, Pass};
+use super::search;
 use crate::problem::{Sequencing, Time};
 use crate::solver::sequencing::Timeline;
 

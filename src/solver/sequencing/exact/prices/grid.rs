@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::problem::Time;
 use crate::solver::sequencing::exact::block::Block;
-use crate::solver::sequencing::exact::search::Pass;
+use crate::solver::sequencing::exact::pass::Pass;
 
 const MOST_SLOTS: i64 = 1 << 20;
 const MOST_CELLS: usize = 1 << 24;

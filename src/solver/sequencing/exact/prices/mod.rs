@@ -14,7 +14,7 @@ pub use table::{Table, Waiting};
 use self::ascent::Ascent;
 use self::grid::{Grid, Shape};
 use super::block::Block;
-use super::search::Pass;
+use super::pass::Pass;
 use crate::problem::{Objective, Time};
 use crate::solver::graph::Graph;
 

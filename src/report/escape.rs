@@ -1,0 +1,47 @@
+//! Keeps users' text from being read as a formula, markup or a control code.
+
+/// Keeps a spreadsheet from running text as a formula.
+pub fn defuse(text: &str) -> String {
+    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
+        && text.parse::<f64>().is_err();
+    if is_formula { format!("'{text}") } else { text.into() }
+}
+
+/// Without control characters, which a terminal would obey and XML forbids.
+pub fn printable(text: &str) -> String {
+    text.chars()
+        .map(
+            |letter| {
+                if letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { letter }
+            },
+        )
+        .collect()
+}
+
+pub fn markdown(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '<' => "&lt;".into(),
+        '>' => "&gt;".into(),
+        '&' => "&amp;".into(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '$' | '~' | '#' => format!("\\{letter}"),
+        _ => letter.to_string(),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+pub fn latex(text: &str) -> String {
+    let escape = |letter: char| match letter {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
+        '\\' => "\\textbackslash{}".into(),
+        '~' => "\\textasciitilde{}".into(),
+        '^' => "\\textasciicircum{}".into(),
+        '<' => "\\textless{}".into(),
+        '>' => "\\textgreater{}".into(),
+        '|' => "\\textbar{}".into(),
+        '±' => "$\\pm$".into(),
+        '†' => "\\dag{}".into(),
+        '–' => "--".into(),
+        _ => letter.to_string(),
+    };
+    printable(text).chars().map(escape).collect()
+}
