@@ -10,17 +10,14 @@ use crate::solver::{Context, SolveError};
 const NO_INCUMBENT: f64 = 1e40;
 
 /// CBC's C interface has no callback for incumbents, so only the last one is known.
-pub(super) fn solve(
-    mut model: Model,
-    context: &Context,
-    _hear: &dyn Fn(&[f64]),
-) -> Result<Verdict, SolveError> {
-    // Given a start, CBC leaves a model without integers unsolved.
-    let (start, step) = (model.start.take().filter(|_| model.has_integers()), model.step);
+pub(super) fn solve(model: Model, context: &Context, _hear: &dyn Fn(&[f64])) -> Result<Verdict, SolveError> {
+    let (known, step) = (model.start_objective(), model.step);
     let mut problem = model.load(good_lp::coin_cbc);
     let cbc = problem.as_inner_mut();
-    for (column, value) in cbc.cols().zip(start.unwrap_or_default()).collect::<Vec<_>>() {
-        cbc.set_col_initial_solution(column, value);
+    // With a start or a cutoff, the preprocessing of CBC 2.10 can remove the optimum.
+    if let Some(known) = known {
+        cbc.set_parameter("preprocess", "off");
+        cbc.set_parameter("cutoff", &(known - step / 2.0).to_string());
     }
     context.add_model_time(context.elapsed());
 
@@ -40,10 +37,10 @@ pub(super) fn solve(
         return Err(SolveError::Failed("CBC gave up over numerical difficulties".into()));
     }
     if raw.is_proven_infeasible() {
-        return Ok(if was_cut_short {
-            Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY, is_timed_out: true }
-        } else {
-            Verdict::Infeasible
+        return Ok(match (was_cut_short, known) {
+            (true, _) => Verdict::Stopped { columns: None, bound: f64::NEG_INFINITY, is_timed_out: true },
+            (false, Some(bound)) => Verdict::Stopped { columns: None, bound, is_timed_out: false },
+            (false, None) => Verdict::Infeasible,
         });
     }
     let has_incumbent = raw.obj_value().abs() < NO_INCUMBENT;
@@ -55,7 +52,7 @@ pub(super) fn solve(
     };
     Ok(Verdict::Stopped {
         columns: has_incumbent.then(|| raw.col_solution().to_vec()),
-        bound,
+        bound: bound.min(known.unwrap_or(bound)),
         is_timed_out: was_cut_short,
     })
 }

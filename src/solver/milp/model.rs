@@ -10,7 +10,7 @@ pub const MOST_ROWS: usize = 2_000_000;
 #[derive(Default)]
 pub struct Model {
     pub variables: ProblemVariables,
-    /// Always minimised: CBC has given false optima on maximisation with a warm start.
+    /// Always minimised, so that backends and exports need only one sense.
     pub objective: Expression,
     pub constraints: Vec<Constraint>,
     /// A value for every column, if the backend is to start from one.
@@ -26,6 +26,14 @@ impl Model {
         self.variables.add(definition)
     }
 
+    #[cfg(feature = "cbc")]
+    pub fn start_objective(&self) -> Option<f64> {
+        let variables = self.variables.iter_variables_with_def().map(|(variable, _)| variable);
+        let values: std::collections::HashMap<Variable, f64> = variables.zip(self.start.clone()?).collect();
+        Some(self.objective.eval_with(&values))
+    }
+
+    #[cfg(feature = "highs")]
     pub fn has_integers(&self) -> bool {
         self.variables.iter_variables_with_def().any(|(_, definition)| definition.is_integer())
     }
