@@ -39,7 +39,7 @@ test-sumo: packages
 
 test-slurm: packages
 	@scripts/install-packages slurm
-	$(TEST) --no-run
+	$(TEST) --test cli --no-run
 	scripts/with-slurm $(TEST) --test cli -- --ignored slurm::
 
 test-cpsat: packages $(VENV)/installed

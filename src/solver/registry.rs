@@ -25,9 +25,11 @@ pub(crate) enum Origin {
 #[derive(Clone)]
 pub struct Entry {
     pub(crate) name: String,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) summary: String,
     pub(crate) problems: Vec<Problem>,
     pub(crate) options: Vec<Setting>,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) proves: bool,
     pub(crate) randomised: bool,
     pub(crate) origin: Origin,

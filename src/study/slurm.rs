@@ -94,10 +94,13 @@ impl<'a> Cluster<'a> {
         }
         let program = self.copy_program()?;
         let program = shlex::try_quote(program.to_str().context("the folder's path is not valid UTF-8")?)?;
+        // The script opens the log itself, since Slurm would expand any % in the folder's path.
         let script = submission.join("task.sh");
         output::write(
             &script,
-            format!("#!/bin/sh\nexec {program} {SUBCOMMAND} \"$(($1 + SLURM_ARRAY_TASK_ID)).json\"\n"),
+            format!(
+                "#!/bin/sh\nexec {program} {SUBCOMMAND} \"$(($1 + SLURM_ARRAY_TASK_ID)).json\" >\"$SLURM_JOB_ID.log\" 2>&1\n"
+            ),
         )?;
 
         let submit = |(number, array): (usize, &[&[Order]])| {
@@ -126,7 +129,7 @@ impl<'a> Cluster<'a> {
             .unwrap_or(0);
         let throttle = self.settings.max_parallel.map(|most| format!("%{most}")).unwrap_or_default();
         let mut options: Vec<String> =
-            ["--parsable", "--ntasks=1", "--cpus-per-task=1", "--output=%A_%a.log"].map(String::from).into();
+            ["--parsable", "--ntasks=1", "--cpus-per-task=1", "--output=/dev/null"].map(String::from).into();
         options.extend([format!("--array=0-{}{throttle}", array.len() - 1), format!("--time={minutes}")]);
         options.extend(schedules_memory.then(|| format!("--mem={}M", memory + SUPERVISOR_MEBIBYTES)));
         options.extend(self.settings.partition.iter().map(|partition| format!("--partition={partition}")));

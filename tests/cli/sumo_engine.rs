@@ -51,8 +51,11 @@ fn an_imported_network_runs_under_our_controllers_and_sumos_own() {
     );
     for controller in ["cvas", "uicp", "arow", "actuated", "sumo-signal", "sumo-all-way-stop"] {
         let result = simulate(&sandbox, &format!("tee.toml --controller {controller}"));
-        assert_sound(&result);
-        assert_eq!(result["entered"], 104);
+        assert_eq!([&result["entered"], &result["exited"]], [104; 2]);
+        // SUMO's own rules are not free of collisions by its own check.
+        if !controller.starts_with("sumo-") {
+            assert_sound(&result);
+        }
     }
 }
 
