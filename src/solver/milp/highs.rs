@@ -57,7 +57,7 @@ pub(super) fn solve(
         status => return Err(failed(format!("stopped with status {status:?}"))),
     };
     let bound = match (has_integers, is_optimal) {
-        // When a warm start is optimal, HiGHS can finish without raising its dual bound.
+        // Optimal means within half a step, which is a proof.
         (_, true) => solved.objective_value(),
         (true, false) => solved.double_info_value(c"mip_dual_bound").unwrap_or(f64::NEG_INFINITY),
         (false, false) => f64::NEG_INFINITY,
