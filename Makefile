@@ -9,7 +9,7 @@ STUDY := instances/studies/bench.toml
 OUT := notebooks-out$(if $(filter command line,$(origin STUDY)),/$(basename $(notdir $(STUDY))))
 RUN_FLAGS := $(if $(JOBS),--jobs $(JOBS))
 
-.PHONY: bench papers performance build test test-sumo test-slurm test-cpsat lint microbench packages
+.PHONY: bench papers performance build quick test test-plugin test-sumo test-slurm test-cpsat lint microbench packages
 
 bench: build
 	$(GIVEWAY) run "$(STUDY)" --out "$(OUT)" $(RUN_FLAGS)
@@ -29,6 +29,21 @@ microbench: packages
 build: packages
 	cargo build --release --locked
 
+# The unit tests of one part, with as little as possible compiled: make quick PART=sim
+LIGHT := --profile quick --no-default-features
+HEAVY := --release --config .cargo/quick.toml
+quick: packages
+	@case "$(PART)" in \
+		methods/milp) how="$(HEAVY)" ;; \
+		methods* | layout*) how="$(LIGHT)" ;; \
+		sim*) how="$(LIGHT) --features sim" ;; \
+		*) how="$(HEAVY)" ;; \
+	esac; \
+	if [ ! -f "tests/unit/$(PART).rs" ] && [ ! -f "tests/unit/$(or $(PART),none)/mod.rs" ]; then \
+		echo "PART names a module under tests/unit, such as sim or methods/milp" >&2; exit 2; \
+	fi; \
+	cargo test --locked --lib $$how tests::$(subst /,::,$(PART:/=))::
+
 test: packages
 	@scripts/install-packages python
 	$(TEST) --no-fail-fast
@@ -41,6 +56,9 @@ test-slurm: packages
 	@scripts/install-packages slurm
 	$(TEST) --test cli --no-run
 	scripts/with-slurm $(TEST) --test cli -- --ignored slurm::
+
+test-plugin: packages
+	$(TEST) --test cli -- --ignored rust_plugins::
 
 test-cpsat: packages $(VENV)/installed
 	PATH="$(VENV)/bin:$$PATH" $(TEST) --test cli -- --ignored cpsat

@@ -14,7 +14,13 @@ fn benchmarks(criterion: &mut Criterion) {
         (
             "four-way",
             ("scenario", "4"),
-            &["fcfs", "exact", "beam:width=16", "rolling:inner=exact", "mcts:iterations=100"][..],
+            &[
+                "fcfs",
+                "exact",
+                "beam:width=16",
+                "rolling:inner=exact",
+                "mcts:iterations=100",
+            ][..],
         ),
         ("turning", ("rate", "900"), &["exact"]),
         ("streams", ("per-stream", "20"), &["wu-dp", "exact"]),
@@ -31,10 +37,16 @@ fn benchmarks(criterion: &mut Criterion) {
     }
 
     let hour = generate("four-way", &[("scenario", "4"), ("horizon", "3600")], 1).unwrap();
-    let (text, solution) =
-        (hour.to_json(), solve(&registry.configure("fcfs").unwrap(), &hour, limits).solution.unwrap());
-    criterion.bench_function("hour/read", |bencher| bencher.iter(|| Instance::from_json(black_box(&text))));
-    criterion.bench_function("hour/check", |bencher| bencher.iter(|| check(&hour, black_box(&solution))));
+    let text = hour.to_json();
+    let solution = solve(&registry.configure("fcfs").unwrap(), &hour, limits)
+        .solution
+        .unwrap();
+    criterion.bench_function("hour/read", |bencher| {
+        bencher.iter(|| Instance::from_json(black_box(&text)))
+    });
+    criterion.bench_function("hour/check", |bencher| {
+        bencher.iter(|| check(&hour, black_box(&solution)))
+    });
 }
 
 criterion_group! {

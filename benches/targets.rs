@@ -16,17 +16,29 @@ fn timed(folder: &Path, line: &str) -> (f64, String) {
         .current_dir(folder)
         .output()
         .unwrap();
-    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
-    (started.elapsed().as_secs_f64(), String::from_utf8(output.stdout).unwrap())
+    assert!(
+        output.status.success(),
+        "{line}: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    (
+        started.elapsed().as_secs_f64(),
+        String::from_utf8(output.stdout).unwrap(),
+    )
 }
 
 fn best_of_three(folder: &Path, line: &str) -> f64 {
-    (0..3).map(|_| timed(folder, line).0).fold(f64::INFINITY, f64::min)
+    (0..3)
+        .map(|_| timed(folder, line).0)
+        .fold(f64::INFINITY, f64::min)
 }
 
 fn study(folder: &Path, settings: &str, instances: &str) {
-    fs::write(folder.join("study.toml"), format!("format = 1\n{settings}\n[[instances]]\n{instances}"))
-        .unwrap();
+    fs::write(
+        folder.join("study.toml"),
+        format!("format = 1\n{settings}\n[[instances]]\n{instances}"),
+    )
+    .unwrap();
 }
 
 fn horizon(folder: &Path) {
@@ -35,16 +47,29 @@ fn horizon(folder: &Path) {
         for seed in 1..=3 {
             timed(
                 folder,
-                &format!("generate four-way --scenario 4 --horizon {horizon} --seed {seed} -o long.json"),
+                &format!(
+                    "generate four-way --scenario 4 --horizon {horizon} --seed {seed} -o long.json"
+                ),
             );
             let answers: Vec<Value> = (0..3)
-                .map(|_| timed(folder, "solve long.json --solver exact --json").1.parse().unwrap())
+                .map(|_| {
+                    timed(folder, "solve long.json --solver exact --json")
+                        .1
+                        .parse()
+                        .unwrap()
+                })
                 .collect();
             assert!(answers.iter().all(|answer| answer["status"] == "optimal"));
             let least = |field: &str| {
-                answers.iter().filter_map(|answer| answer[field].as_f64()).fold(f64::INFINITY, f64::min)
+                answers
+                    .iter()
+                    .filter_map(|answer| answer[field].as_f64())
+                    .fold(f64::INFINITY, f64::min)
             };
-            all = (all.0 + least("seconds") / 3.0, all.1.max(least("peak_memory") / 1e6));
+            all = (
+                all.0 + least("seconds") / 3.0,
+                all.1.max(least("peak_memory") / 1e6),
+            );
         }
         all
     };
@@ -57,8 +82,13 @@ fn horizon(folder: &Path) {
 
 fn overhead(folder: &Path) {
     const RUNS: u32 = 2000;
-    study(folder, "solvers = ['fcfs']", &format!("family = 'two-stream'\nseeds = {RUNS}"));
-    let (first, again) = (timed(folder, "run --jobs 1").0, best_of_three(folder, "run --jobs 1"));
+    study(
+        folder,
+        "solvers = ['fcfs']",
+        &format!("family = 'two-stream'\nseeds = {RUNS}"),
+    );
+    let first = timed(folder, "run --jobs 1").0;
+    let again = best_of_three(folder, "run --jobs 1");
     println!(
         "overhead: {:.1} ms a run, with its timing repeats and its durable record",
         1000.0 * (first - again) / f64::from(RUNS)
@@ -72,14 +102,25 @@ fn jobs(folder: &Path) {
         "family = 'two-stream'\nper_stream = 7\nseeds = 60",
     );
     let [one, two] = [1, 2].map(|jobs| timed(folder, &format!("run --jobs {jobs} --out {jobs}")).0);
-    println!("jobs: 60 CBC runs take {one:.1} s on one job; two jobs are {:.2}x as fast", one / two);
+    println!(
+        "jobs: 60 CBC runs take {one:.1} s on one job; two jobs are {:.2}x as fast",
+        one / two
+    );
 }
 
 fn hang(folder: &Path) {
     timed(folder, "generate two-stream -o small.json");
-    fs::write(folder.join("hang.sh"), "trap '' TERM; [ $1 = alone ] || kill -STOP $PPID; sleep 100").unwrap();
+    fs::write(
+        folder.join("hang.sh"),
+        "trap '' TERM; [ $1 = alone ] || kill -STOP $PPID; sleep 100",
+    )
+    .unwrap();
     let late = |mode: &str| {
-        timed(folder, &format!("solve small.json --time-limit 1 --external=sh\thang.sh\t{mode}")).0 - 1.0
+        timed(
+            folder,
+            &format!("solve small.json --time-limit 1 --external=sh\thang.sh\t{mode}"),
+        )
+        .0 - 1.0
     };
     println!(
         "hang: gone {:.2} s after its limit, or {:.2} s if its worker hangs too",
@@ -93,7 +134,10 @@ fn store(folder: &Path) {
         study(
             folder,
             "solvers = ['fcfs', 'exact', 'wu-dp', 'beam:width=1']",
-            &format!("family = 'two-stream'\nper_stream = 4\nseeds = {}", runs / 4),
+            &format!(
+                "family = 'two-stream'\nper_stream = 4\nseeds = {}",
+                runs / 4
+            ),
         );
         timed(folder, "run");
         best_of_three(folder, "run")
@@ -107,15 +151,23 @@ fn store(folder: &Path) {
 
 fn simulation(folder: &Path) {
     let [hour, ten_hours] = [3600, 36_000].map(|duration| {
-        best_of_three(folder, &format!("simulate wu --controller cvas --set duration={duration}"))
+        best_of_three(
+            folder,
+            &format!("simulate wu --controller cvas --set duration={duration}"),
+        )
     });
-    println!("simulation: an hour of cvas in {hour:.2} s; ten hours take {:.1}x as long", ten_hours / hour);
+    println!(
+        "simulation: an hour of cvas in {hour:.2} s; ten hours take {:.1}x as long",
+        ten_hours / hour
+    );
 }
 
 /// A square grid of one-way streets that run east and north, with a trip from every crossing.
 fn city(side: usize) -> [String; 2] {
-    let (mut edges, mut junctions, mut connections, mut trips) =
-        (String::new(), String::new(), String::new(), String::new());
+    let mut edges = String::new();
+    let mut junctions = String::new();
+    let mut connections = String::new();
+    let mut trips = String::new();
     for (x, y) in (0..side).flat_map(|x| (0..side).map(move |y| (x, y))) {
         for (name, to_x, to_y) in [("e", x + 1, y), ("n", x, y + 1)] {
             let shape = format!("{},{} {},{}", 100 * x, 100 * y, 100 * to_x, 100 * to_y);
@@ -142,7 +194,10 @@ fn city(side: usize) -> [String; 2] {
         )
         .unwrap();
     }
-    [format!("<net>{edges}{junctions}{connections}</net>"), format!("<routes>{trips}</routes>")]
+    [
+        format!("<net>{edges}{junctions}{connections}</net>"),
+        format!("<routes>{trips}</routes>"),
+    ]
 }
 
 fn import(folder: &Path) {
@@ -151,7 +206,10 @@ fn import(folder: &Path) {
             .iter()
             .zip(city(side))
             .for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-        best_of_three(folder, "import sumo --net net.xml --routes rou.xml --junction j50_50 -o city.json")
+        best_of_three(
+            folder,
+            "import sumo --net net.xml --routes rou.xml --junction j50_50 -o city.json",
+        )
     });
     println!(
         "import: 10,000 junctions and trips in {small:.2} s; 100,000 take {:.1}x as long",
@@ -160,10 +218,23 @@ fn import(folder: &Path) {
 }
 
 fn main() {
-    let wanted: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
-    let names = ["horizon", "overhead", "jobs", "hang", "simulation", "import", "store"];
-    for (name, section) in names.into_iter().zip([horizon, overhead, jobs, hang, simulation, import, store]) {
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
+    let names = [
+        "horizon",
+        "overhead",
+        "jobs",
+        "hang",
+        "simulation",
+        "import",
+        "store",
+    ];
+    for (name, section) in names
+        .into_iter()
+        .zip([horizon, overhead, jobs, hang, simulation, import, store])
+    {
         if wanted.is_empty() || wanted.iter().any(|wish| wish == name) {
             section(tempfile::tempdir().unwrap().path());
         }

@@ -5,16 +5,19 @@ use giveway::solver::{Context, Entry, Timeline};
 
 /// Always lets the lane leader go that can enter first.
 fn greedy(instance: &Sequencing, _: &Context) -> Vec<usize> {
-    let mut queues: Vec<&[usize]> = instance.lanes().iter().map(|lane| &lane.vehicles[..]).collect();
-    let (mut timeline, mut order) = (Timeline::new(instance), Vec::new());
-    while let Some(queue) =
-        queues.iter_mut().filter(|q| !q.is_empty()).min_by_key(|q| timeline.earliest(q[0]))
-    {
+    let lanes = instance.lanes().iter();
+    let mut queues: Vec<&[usize]> = lanes.map(|lane| &lane.vehicles[..]).collect();
+    let mut timeline = Timeline::new(instance);
+    let mut order = Vec::new();
+    loop {
+        let waiting = queues.iter_mut().filter(|queue| !queue.is_empty());
+        let Some(queue) = waiting.min_by_key(|queue| timeline.earliest(queue[0])) else {
+            return order;
+        };
         timeline.admit(queue[0]);
         order.push(queue[0]);
         *queue = &queue[1..];
     }
-    order
 }
 
 fn main() -> std::process::ExitCode {

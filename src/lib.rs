@@ -20,45 +20,42 @@
 //! # Ok::<(), giveway::InputError>(())
 //! ```
 //!
-//! [`problem`] has the instances and the checker, [`generate`] the seeded families, and [`solver`] the
-//! solvers. With `default-features = false` that is all, and it needs no C toolchain. The feature `cli` adds
-//! the command line, to which a program can hand its own solvers; `highs` and `cbc` add the MILP backends.
+//! [`problem`] has the instances and the checker, [`generate`] the seeded families, and [`solver`]
+//! the solvers. With `default-features = false` that is all, and it needs no C toolchain.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `import` | [`import`]: instances from SUMO files, turning counts and arrival logs |
+//! | `sim` | [`sim`]: closed-loop simulation, also under a controller of your own. Includes `import` |
+//! | `study` | [`study`] and [`report`]: running a study, and its rows and figures. Includes `sim` |
+//! | `cli` | [`cli`]: the command line, with your solvers in it. Includes `study` |
+//! | `highs`, `cbc` | The MILP solvers of those names |
 
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
+// Only the whole program shows what is really unused.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// A module that needs a feature says so in its own first lines.
+pub mod cli;
+mod conformance;
+mod files;
 pub mod generate;
-mod input;
+pub mod import;
 mod layout;
+mod methods;
 pub mod problem;
 mod random;
+pub mod report;
 pub mod settings;
+pub mod sim;
 pub mod solver;
-
-#[cfg(feature = "cli")]
-pub mod cli;
-#[cfg(any(feature = "cli", test))]
-mod conformance;
-#[cfg(feature = "cli")]
-#[cfg(test)]
-mod damaged_input;
-#[cfg(feature = "cli")]
-mod digest;
-#[cfg(feature = "cli")]
-mod import;
-#[cfg(feature = "cli")]
-mod output;
-#[cfg(feature = "cli")]
-mod report;
-#[cfg(feature = "cli")]
-mod shipped;
-#[cfg(feature = "cli")]
-mod sim;
-#[cfg(feature = "cli")]
-mod study;
-#[cfg(feature = "cli")]
-mod suite;
-#[cfg(feature = "cli")]
+mod starter;
+pub mod study;
 mod worker;
 
-pub use input::InputError;
+pub use files::error::{Error, InputError};
+
+#[cfg(test)]
+#[path = "../tests/unit/mod.rs"]
+mod tests;

@@ -5,8 +5,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use super::{read_instance, say};
-use crate::input;
+use super::print::{read_instance, say};
+use crate::files::input;
 use crate::problem::{Solution, SolutionError, check, limits};
 
 #[derive(clap::Args)]
@@ -19,10 +19,15 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let instance = read_instance(&arguments.file)?;
-    let solution = Solution::from_json(&instance, &input::read_text(&arguments.solution, limits::FILE_SIZE)?);
+    let solution = Solution::from_json(
+        &instance,
+        &input::read_text(&arguments.solution, limits::FILE_SIZE)?,
+    );
     match solution.and_then(|solution| Ok(check(&instance, &solution)?)) {
         Ok(value) => say(format!("valid: objective {value}")),
-        Err(SolutionError::Malformed(error)) => return Err(error.in_file(&arguments.solution).into()),
+        Err(SolutionError::Malformed(error)) => {
+            return Err(error.in_file(&arguments.solution).into());
+        }
         Err(SolutionError::Invalid(violation)) => {
             say(format!("invalid: {violation}"));
             return Ok(ExitCode::FAILURE);

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use crate::input::InputError;
+use crate::InputError;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,11 +20,15 @@ pub struct Arguments {
 
 #[cfg(any(feature = "highs", feature = "cbc"))]
 pub fn run(arguments: &Arguments) -> Result<()> {
+    use crate::methods::milp::export::{Format, export};
+    use crate::methods::milp::{FORMULATION, Style};
     use crate::settings::Settings;
-    use crate::solver::milp::export::{Format, export};
-    use crate::solver::milp::{FORMULATION, Style};
 
-    let format = match arguments.output.extension().map(|extension| extension.to_ascii_lowercase()) {
+    let format = match arguments
+        .output
+        .extension()
+        .map(|extension| extension.to_ascii_lowercase())
+    {
         Some(extension) if extension == "mps" => Format::Mps,
         Some(extension) if extension == "lp" => Format::Lp,
         _ => {
@@ -33,11 +37,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 .into());
         }
     };
-    let style =
-        Style::of(&Settings::resolve(&[FORMULATION], [(FORMULATION.name, arguments.formulation.as_str())])?);
-    let text = export(&super::read_instance(&arguments.file)?, style, format)
-        .map_err(|error| InputError::new(error).in_file(&arguments.file))?;
-    crate::output::write(&arguments.output, text)
+    let style = Style::of(&Settings::resolve(
+        &[FORMULATION],
+        [(FORMULATION.name, arguments.formulation.as_str())],
+    )?);
+    let text = export(
+        &super::print::read_instance(&arguments.file)?,
+        style,
+        format,
+    )
+    .map_err(|error| InputError::new(error).in_file(&arguments.file))?;
+    crate::files::output::write(&arguments.output, text)
 }
 
 #[cfg(not(any(feature = "highs", feature = "cbc")))]

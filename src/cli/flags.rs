@@ -4,17 +4,21 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use crate::settings::{Kind, Setting};
+use crate::settings::{Given, Kind, Setting};
 
 /// A subcommand with a flag for each setting, a seed and an output file.
 pub fn subcommand(name: &'static str, about: &'static str, settings: &[Setting]) -> Command {
     let flag = |setting: &Setting| {
-        let argument = Arg::new(setting.name).help(setting.to_string()).allow_negative_numbers(true);
+        let argument = Arg::new(setting.name)
+            .help(setting.to_string())
+            .allow_negative_numbers(true);
         match (setting.name, setting.kind) {
             ("file", _) => argument.required(true).value_name("FILE"),
-            ("routes", _) => {
-                argument.long("routes").value_name("FILES").num_args(1..).action(ArgAction::Append)
-            }
+            ("routes", _) => argument
+                .long("routes")
+                .value_name("FILES")
+                .num_args(1..)
+                .action(ArgAction::Append),
             (name, Kind::Number(..) | Kind::Count(..)) => argument.long(name).value_name("NUMBER"),
             (name, _) => argument.long(name).value_name(name.to_uppercase()),
         }
@@ -31,39 +35,45 @@ pub fn subcommand(name: &'static str, about: &'static str, settings: &[Setting])
         .value_name("FILE")
         .value_parser(value_parser!(PathBuf))
         .help("Where to write; by default, standard output");
-    Command::new(name).about(about).args(settings.iter().map(flag)).args([seed, output])
+    Command::new(name)
+        .about(about)
+        .args(settings.iter().map(flag))
+        .args([seed, output])
 }
 
 /// What was given to such a subcommand.
 #[derive(Default)]
-pub struct Given {
+pub struct Call {
     pub name: String,
     pub seed: u64,
     pub output: Option<PathBuf>,
-    values: Vec<(String, String)>,
+    pub given: Given,
 }
 
-impl Given {
+impl Call {
     pub fn of(matches: &ArgMatches) -> Self {
-        let Some((name, matches)) = matches.subcommand() else { return Self::default() };
-        let value = |id: &clap::Id| {
-            Some((
-                id.to_string(),
-                matches.try_get_many::<String>(id.as_str()).ok()??.cloned().collect::<Vec<_>>().join(","),
-            ))
+        let Some((name, matches)) = matches.subcommand() else {
+            return Self::default();
         };
-        let (seed, output) =
-            (matches.get_one("seed").copied().unwrap_or_default(), matches.get_one("output").cloned());
-        Self { name: name.into(), seed, output, values: matches.ids().filter_map(value).collect() }
-    }
-
-    pub fn pairs(&self) -> Vec<(&str, &str)> {
-        self.values.iter().map(|(key, value)| (key.as_str(), value.as_str())).collect()
+        let mut given = Given::default();
+        for id in matches.ids() {
+            // The seed and the output file are no text, and no settings.
+            if let Ok(Some(words)) = matches.try_get_many::<String>(id.as_str()) {
+                let words: Vec<&str> = words.map(String::as_str).collect();
+                given.0.insert(id.to_string(), words.join(","));
+            }
+        }
+        Self {
+            name: name.into(),
+            seed: matches.get_one("seed").copied().unwrap_or_default(),
+            output: matches.get_one("output").cloned(),
+            given,
+        }
     }
 }
 
 /// Arguments that are one of the subcommands of `S`.
-pub struct OneOf<S>(pub Given, std::marker::PhantomData<S>);
+pub struct OneOf<S>(pub Call, std::marker::PhantomData<S>);
 
 pub trait Subcommands {
     fn all() -> Vec<Command>;
@@ -71,18 +81,21 @@ pub trait Subcommands {
 
 impl<S> clap::FromArgMatches for OneOf<S> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        Ok(Self(Given::of(matches), std::marker::PhantomData))
+        Ok(Self(Call::of(matches), std::marker::PhantomData))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
-        self.0 = Given::of(matches);
+        self.0 = Call::of(matches);
         Ok(())
     }
 }
 
 impl<S: Subcommands> clap::Args for OneOf<S> {
     fn augment_args(command: Command) -> Command {
-        command.subcommands(S::all()).subcommand_required(true).arg_required_else_help(true)
+        command
+            .subcommands(S::all())
+            .subcommand_required(true)
+            .arg_required_else_help(true)
     }
 
     fn augment_args_for_update(command: Command) -> Command {

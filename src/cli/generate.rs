@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::flags::{self, OneOf, Subcommands};
-use super::say;
+use super::print::say;
+use crate::files::output;
 use crate::generate::{FAMILIES, generate};
-use crate::output;
 
 pub struct Families;
 pub type Arguments = OneOf<Families>;
@@ -20,13 +20,17 @@ impl Subcommands for Families {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let given = &arguments.0;
-    let instance = generate(&given.name, &given.pairs(), given.seed)?;
-    let Some(path) = &given.output else {
+    let call = &arguments.0;
+    let instance = generate(&call.name, &call.given.pairs(), call.seed)?;
+    let Some(path) = &call.output else {
         say(instance.to_json().trim_end());
         return Ok(());
     };
     output::write(path, instance.to_json())?;
-    eprintln!("wrote {} vehicles to {}", instance.vehicle_count(), path.display());
+    eprintln!(
+        "wrote {} vehicles to {}",
+        instance.vehicle_count(),
+        path.display()
+    );
     Ok(())
 }

@@ -1,13 +1,11 @@
 //! `giveway import`.
 
-use std::path::Path;
-
 use anyhow::Result;
 
 use super::flags::{self, OneOf, Subcommands};
-use super::say;
-use crate::import::{IMPORTERS, Importer};
-use crate::output;
+use super::print::{say, warn};
+use crate::import::{IMPORTERS, Importer, import};
+
 use crate::report::escape::printable;
 
 pub struct Importers;
@@ -25,32 +23,25 @@ impl Subcommands for Importers {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (given, pairs) = (&arguments.0, arguments.0.pairs());
-    let imported = Importer::named(&given.name)?.import(&pairs, Path::new(""), given.seed)?;
-    let (target, is_cut) =
-        (given.output.clone().unwrap_or_default(), pairs.iter().any(|(key, _)| *key == "window"));
-    let mut paths = Vec::new();
-    for instance in &imported.instances {
-        let number = instance.name().rsplit('-').next().unwrap_or_default();
-        let path = match target.file_stem().zip(target.extension().filter(|_| !target.is_dir())) {
-            _ if !is_cut => target.clone(),
-            Some((stem, extension)) => {
-                target.with_file_name(format!("{}-{number}.{}", stem.display(), extension.display()))
-            }
-            None => target.join(format!("{}.json", instance.name())),
-        };
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        output::write(&path, instance.clone().described(name, instance.meta().cloned()).to_json())?;
-        paths.push(path);
-    }
-    imported.account.lines().iter().for_each(|line| say(printable(line)));
+    let call = &arguments.0;
+    let imported = import(&call.name, &call.given.pairs(), call.seed)?;
+    let target = call.output.clone().unwrap_or_default();
+    let paths = imported.save(&target, call.given.0.contains_key("window"))?;
+    imported
+        .summary
+        .iter()
+        .for_each(|line| say(printable(line)));
     match &paths[..] {
-        [] => super::warn("no window has a vehicle, so nothing was written"),
+        [] => warn("no window has a vehicle, so nothing was written"),
         [path] => say(format!("wrote {}", path.display())),
         [first, .., last] => say(format!("wrote {} to {}", first.display(), last.display())),
     }
-    if imported.instances.iter().any(|instance| instance.vehicle_count() == 0) {
-        super::warn("the instance has no vehicles");
+    if imported
+        .instances
+        .iter()
+        .any(|instance| instance.vehicle_count() == 0)
+    {
+        warn("the instance has no vehicles");
     }
     Ok(())
 }

@@ -4,36 +4,34 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::say;
-use crate::input::InputError;
-use crate::output;
-
-const FILES: [(&str, &str); 2] = [
-    ("study.toml", include_str!("../../examples/study.toml")),
-    ("heuristic.py", include_str!("../../examples/heuristic.py")),
-];
+use super::print::say;
+use crate::starter::Starter;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Where to write; by default, the current folder
     folder: Option<PathBuf>,
+    /// Write the heuristic as a Rust crate, named after the folder
+    #[arg(long)]
+    rust: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let path = |name: &str| arguments.folder.clone().unwrap_or_default().join(name);
-    if let Some((name, _)) = FILES.iter().find(|(name, _)| path(name).symlink_metadata().is_ok()) {
-        return Err(InputError::new("the file exists, and nothing was written; name an empty folder")
-            .in_file(&path(name))
-            .into());
-    }
-    FILES.iter().try_for_each(|(name, text)| output::write(&path(name), text))?;
-    let quoted = |name| shlex::try_quote(&path(name).to_string_lossy()).map(String::from).unwrap_or_default();
+    let folder = arguments.folder.clone().unwrap_or_default();
+    let starter = if arguments.rust {
+        Starter::rust(&folder)
+    } else {
+        Starter::python()
+    };
+    starter.write(&folder)?;
+
+    let [study, heuristic, results] = ["study.toml", starter.heuristic, "results"].map(|name| {
+        let path = folder.join(name);
+        let quoted = shlex::try_quote(&path.to_string_lossy()).map(String::from);
+        quoted.unwrap_or_default()
+    });
     say(format!(
-        "Wrote {} and {}. Next:\n\n  giveway run {} --out {}",
-        quoted("study.toml"),
-        quoted("heuristic.py"),
-        quoted("study.toml"),
-        quoted("results")
+        "Wrote {study} and {heuristic}. Next:\n\n  giveway run {study} --out {results}"
     ));
     Ok(())
 }

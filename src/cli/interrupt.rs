@@ -14,7 +14,10 @@ struct Handlers {
 }
 
 static HANDLERS: LazyLock<std::io::Result<Handlers>> = LazyLock::new(|| {
-    let handlers = Handlers { interrupt: Arc::default(), is_fatal: Arc::new(AtomicBool::new(true)) };
+    let handlers = Handlers {
+        interrupt: Arc::default(),
+        is_fatal: Arc::new(AtomicBool::new(true)),
+    };
     for signal in [SIGINT, SIGTERM] {
         flag::register_conditional_default(signal, handlers.is_fatal.clone())?;
         flag::register(signal, handlers.interrupt.clone())?;
@@ -26,7 +29,9 @@ static HANDLERS: LazyLock<std::io::Result<Handlers>> = LazyLock::new(|| {
 
 /// Does the work with a flag that a signal sets.
 pub fn catching<T>(work: impl FnOnce(&AtomicBool) -> Result<T>) -> Result<T> {
-    let handlers = HANDLERS.as_ref().map_err(|error| anyhow::anyhow!("cannot handle signals: {error}"))?;
+    let handlers = HANDLERS
+        .as_ref()
+        .map_err(|error| anyhow::anyhow!("cannot handle signals: {error}"))?;
     handlers.is_fatal.store(false, Ordering::Relaxed);
     let result = work(&handlers.interrupt);
     handlers.is_fatal.store(true, Ordering::Relaxed);

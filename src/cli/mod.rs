@@ -4,36 +4,43 @@
 //! use giveway::solver::Entry;
 //!
 //! fn main() -> std::process::ExitCode {
-//!     giveway::cli::main([Entry::from_order("as-listed", |instance, _| (0..instance.vehicles().len()).collect())])
+//!     giveway::cli::main([Entry::from_order("as-listed", |instance, _| {
+//!         (0..instance.vehicles().len()).collect()
+//!     })])
 //! }
 //! ```
 
+#![cfg(feature = "cli")]
+
 mod check;
 mod export;
+mod externals;
 mod flags;
 mod generate;
 mod import;
 mod init;
 mod interrupt;
+mod print;
+mod progress;
 mod report;
 mod run;
-mod runner;
 mod simulate;
-mod slurm;
 mod solve;
 mod solvers;
 mod suite;
 mod verify;
 
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
-use crate::input::InputError;
-use crate::solver::{Entry, Registry};
+use self::print::say;
+use crate::InputError;
+use crate::files::shipped;
+use crate::solver::Entry;
+use crate::study::Runner;
 use crate::{study, worker};
 
 const BAD_INPUT: u8 = 2;
@@ -59,7 +66,7 @@ enum Command {
     Check(check::Arguments),
     /// Write an instance's MILP as MPS or LP, for Gurobi or CPLEX
     Export(export::Arguments),
-    /// Write a starter study with a heuristic of your own
+    /// Write a starter study with a heuristic of your own, in Python or Rust
     Init(init::Arguments),
     /// Do a study's missing runs, and write its report
     Run(run::Arguments),
@@ -73,8 +80,7 @@ enum Command {
     Suite(suite::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
-    #[command(name = worker::SUBCOMMAND, hide = true)]
-    Worker,
+
     #[command(name = study::slurm::SUBCOMMAND, hide = true)]
     Task { batch: PathBuf },
 }
@@ -83,12 +89,9 @@ enum Command {
 ///
 /// Call it first in `main`: each run starts the program again, as a worker.
 pub fn main(plugins: impl IntoIterator<Item = Entry>) -> ExitCode {
-    let mut registry = Registry::default();
-    let result = plugins
-        .into_iter()
-        .try_for_each(|entry| registry.add(entry))
+    let result = Runner::start(plugins)
         .map_err(Into::into)
-        .and_then(|()| dispatch(registry));
+        .and_then(dispatch);
     result.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         match (error.is::<InputError>(), error.downcast_ref()) {
@@ -99,10 +102,15 @@ pub fn main(plugins: impl IntoIterator<Item = Entry>) -> ExitCode {
     })
 }
 
-fn dispatch(registry: Registry) -> Result<ExitCode> {
-    // Building the parser would be a good part of a short run's overhead.
-    let is_worker = std::env::args_os().nth(1).is_some_and(|first| first == worker::SUBCOMMAND);
-    match if is_worker { Command::Worker } else { Command::parse() } {
+/// How the `giveway` binary hands over the studies that it embeds. No part of the API.
+#[doc(hidden)]
+pub fn ship_studies(studies: &'static include_dir::Dir) {
+    shipped::BINARY_STUDIES.get_or_init(|| studies);
+}
+
+fn dispatch(runner: Runner) -> Result<ExitCode> {
+    let registry = runner.registry.clone();
+    match Command::parse() {
         Command::Check(arguments) => return check::run(&arguments),
         Command::VerifySolver(arguments) => return verify::run(&arguments, registry),
         Command::Solvers => solvers::run(&registry),
@@ -111,12 +119,12 @@ fn dispatch(registry: Registry) -> Result<ExitCode> {
         Command::Solve(arguments) => solve::run(&arguments, registry)?,
         Command::Export(arguments) => export::run(&arguments)?,
         Command::Init(arguments) => init::run(&arguments)?,
-        Command::Run(arguments) => run::run(&arguments, registry)?,
+        Command::Run(arguments) => run::run(&arguments, runner)?,
         Command::Report(arguments) => report::run(&arguments)?,
         Command::Simulate(arguments) => simulate::run(&arguments, registry)?,
-        Command::Suite(arguments) => suite::run(&arguments, &registry)?,
+        Command::Suite(arguments) => suite::run(&arguments)?,
         Command::Completions { shell } => say(completions(shell)),
-        Command::Worker => worker::serve(&registry)?,
+
         Command::Task { batch } => {
             interrupt::catching(|interrupt| study::slurm::run_batch(&batch, interrupt))?
         }
@@ -126,33 +134,18 @@ fn dispatch(registry: Registry) -> Result<ExitCode> {
 
 fn completions(shell: clap_complete::Shell) -> String {
     let all = Command::command();
-    let visible = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let visible = all
+        .get_subcommands()
+        .filter(|command| !command.is_hide_set())
+        .cloned();
     let mut script = Vec::new();
     clap_complete::generate(
         shell,
-        &mut clap::Command::new("giveway").version(env!("CARGO_PKG_VERSION")).subcommands(visible),
+        &mut clap::Command::new("giveway")
+            .version(env!("CARGO_PKG_VERSION"))
+            .subcommands(visible),
         "giveway",
         &mut script,
     );
     String::from_utf8_lossy(&script).into()
-}
-
-/// Prints a result. A reader that has gone away, as `head` does, is no error, but a full disk is.
-fn say(text: impl std::fmt::Display) {
-    if let Err(error) = writeln!(std::io::stdout(), "{text}")
-        && error.kind() != std::io::ErrorKind::BrokenPipe
-    {
-        eprintln!("error: cannot write to standard output: {error}");
-        std::process::exit(1);
-    }
-}
-
-fn warn(text: impl std::fmt::Display) {
-    eprintln!("warning: {}", crate::report::escape::printable(&text.to_string()));
-}
-
-fn read_instance(path: &std::path::Path) -> Result<crate::problem::Instance> {
-    let loaded = crate::problem::Instance::read(path)?;
-    loaded.warning.into_iter().for_each(warn);
-    Ok(loaded.instance)
 }

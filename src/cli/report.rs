@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::{say, warn};
-use crate::input::InputError;
-use crate::report::{self, escape::printable};
+use super::print::{say, warn};
+use crate::InputError;
+use crate::report::Results;
+use crate::report::escape::printable;
 
 const MOST_CONTRADICTIONS: usize = 20;
 
@@ -30,20 +31,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
 /// Skips the warnings that have been `said`.
 pub fn write(folders: &[PathBuf], out: &Path, said: &[String]) -> Result<()> {
-    let report = report::write(folders, out)?;
-    report.summaries.iter().for_each(|table| say(table.to_terminal() + "\n"));
+    let report = Results::load(folders)?.write(out)?;
+    report
+        .summaries
+        .iter()
+        .for_each(|table| say(table.to_terminal() + "\n"));
     say(format!("Report: {}", out.join("report.html").display()));
-    report.warnings.iter().filter(|warning| !said.contains(warning)).for_each(warn);
+    report
+        .warnings
+        .iter()
+        .filter(|warning| !said.contains(warning))
+        .for_each(warn);
     if !report.contradictions.is_empty() {
         eprintln!(
             "\nWARNING: {} CONTRADICTED CLAIMS. These runs count as invalid:",
             report.contradictions.len()
         );
-        report
-            .contradictions
-            .iter()
-            .take(MOST_CONTRADICTIONS)
-            .for_each(|text| eprintln!("  {}", printable(text)));
+        for text in report.contradictions.iter().take(MOST_CONTRADICTIONS) {
+            eprintln!("  {}", printable(text));
+        }
     }
     Ok(())
 }

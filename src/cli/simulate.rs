@@ -5,15 +5,15 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::runner::Externals;
-use super::{say, warn};
-use crate::input::InputError;
-use crate::output;
+use super::externals::Externals;
+use super::print::{say, warn};
+use crate::InputError;
+use crate::files::output;
 use crate::problem::Time;
 use crate::problem::file::Number;
-use crate::report::figure;
 use crate::report::table::significant;
-use crate::sim::{self, MEASURES, Scenario};
+use crate::report::{figure, replay};
+use crate::sim::{self, MEASURES, Measures, Scenario};
 use crate::solver::Registry;
 
 #[derive(clap::Args)]
@@ -53,52 +53,81 @@ pub struct Arguments {
 }
 
 fn settings_help() -> String {
-    Scenario::SETTINGS.iter().fold("Settings of a scenario:".into(), |text, setting| {
-        format!("{text}\n  {:<14}{setting}", setting.name)
-    })
+    let lines = sim::SETTINGS
+        .iter()
+        .map(|setting| format!("\n  {:<14}{setting}", setting.name));
+    format!("Settings of a scenario:{}", lines.collect::<String>())
 }
 
 pub fn run(arguments: &Arguments, mut registry: Registry) -> Result<()> {
     arguments.externals.add_to(&mut registry)?;
     let controller = sim::configure(&arguments.controller, &registry)?;
     let pairs = arguments.set.iter().map(|pair| {
-        pair.split_once('=').ok_or_else(|| InputError::at("--set", format!("`{pair}` is not KEY=VALUE")))
+        pair.split_once('=')
+            .ok_or_else(|| InputError::at("--set", format!("`{pair}` is not KEY=VALUE")))
     });
     let mut overrides = pairs.collect::<Result<Vec<_>, _>>()?;
     overrides.extend(arguments.engine.as_deref().map(|engine| ("engine", engine)));
     let scenario = Scenario::load(&arguments.scenario, &overrides, arguments.seed)?;
-    sim::engine_version(&scenario)?;
 
     let [from, length] =
         [arguments.show_from, arguments.show_for].map(|seconds| Time::nearest(seconds.into()));
-    let filmed = (arguments.plot.is_some() || arguments.replay.is_some()).then_some(from..from + length);
-    let (measures, film) = sim::simulate(&scenario, &controller, filmed)?;
-    measures.fault().into_iter().for_each(|fault| warn(format!("the simulation had {fault}")));
+    let filmed =
+        (arguments.plot.is_some() || arguments.replay.is_some()).then_some(from..from + length);
+    let (measures, film) = sim::run(&scenario, &controller, filmed)?;
+    measures
+        .fault()
+        .into_iter()
+        .for_each(|fault| warn(format!("the simulation had {fault}")));
     if arguments.json {
-        let mut object = json!({"scenario": scenario.name, "controller": controller.description.spec, "seed": scenario.seed, "mean_delay": Value::Null});
-        measures.values.iter().for_each(|(name, &value)| object[name] = json!(Number(value)));
-        measures.transitions.iter().for_each(|transitions| object["transitions"] = json!(transitions));
-        say(object);
+        say(as_json(&scenario, &controller.description.spec, &measures));
     } else {
-        measures.values.iter().for_each(|(name, &value)| say(line(name, value)));
+        measures
+            .iter()
+            .for_each(|(name, value)| say(line(name, value)));
     }
 
     let Some(film) = film else { return Ok(()) };
     if film.frames.is_empty() {
         return Err(InputError::at("--show-from", "the simulation was over by then").into());
     }
-    let title = format!("{} under {}, seed {}", scenario.name, arguments.controller, scenario.seed);
-    arguments.replay.iter().try_for_each(|path| output::write(path, film.to_html(&title)?))?;
-    arguments
-        .plot
-        .iter()
-        .try_for_each(|path| figure::trajectories::draw(&film, title.clone()).save(path).map(drop))
+    let title = format!(
+        "{} under {}, seed {}",
+        scenario.name, arguments.controller, scenario.seed
+    );
+    if let Some(path) = &arguments.replay {
+        output::write(path, replay::render(&film, &title)?)?;
+    }
+    if let Some(path) = &arguments.plot {
+        figure::trajectories::draw(&film, title).save(path)?;
+    }
+    Ok(())
+}
+
+fn as_json(scenario: &Scenario, controller: &str, measures: &Measures) -> Value {
+    let mut object = json!({
+        "scenario": scenario.name,
+        "controller": controller,
+        "seed": scenario.seed,
+        "mean_delay": Value::Null,
+    });
+    for (name, value) in measures.iter() {
+        object[name] = json!(Number(value));
+    }
+    if let Some(transitions) = &measures.transitions {
+        object["transitions"] = json!(transitions);
+    }
+    object
 }
 
 fn line(name: &str, value: f64) -> String {
-    let unit = MEASURES.iter().find(|measure| measure.name == name).map_or("", |measure| measure.unit);
+    let measure = MEASURES.iter().find(|measure| measure.name == name);
+    let unit = measure.map_or("", |measure| measure.unit);
     let value = if unit == "%" { 100.0 * value } else { value };
-    format!("{name:<28}{} {unit}", if value.fract() == 0.0 { value.to_string() } else { significant(value) })
-        .trim_end()
-        .into()
+    let text = if value.fract() == 0.0 {
+        value.to_string()
+    } else {
+        significant(value)
+    };
+    format!("{name:<28}{text} {unit}").trim_end().into()
 }

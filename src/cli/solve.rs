@@ -6,10 +6,10 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::json;
 
-use super::runner::{EXTERNAL, Externals, Runner, parse_memory, parse_time_limit};
-use super::{read_instance, say, warn};
-use crate::input::InputError;
-use crate::output;
+use super::externals::{EXTERNAL, Externals, Isolated, parse_memory, parse_time_limit};
+use super::print::{read_instance, say, warn};
+use crate::InputError;
+use crate::files::output;
 use crate::problem::Instance;
 use crate::report::figure;
 use crate::report::table::significant;
@@ -47,49 +47,65 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, registry: Registry) -> Result<()> {
     let spec = arguments.solver.as_deref().unwrap_or(EXTERNAL);
-    let (runner, instance) =
-        (Runner::new(spec, &arguments.externals, registry)?, read_instance(&arguments.file)?);
-    let declined =
-        |cause: String| InputError::new(format!("the solver `{spec}` {cause}")).in_file(&arguments.file);
-    if !runner.solver.takes(instance.problem()) {
+    let isolated = Isolated::new(spec, &arguments.externals, registry)?;
+    let instance = read_instance(&arguments.file)?;
+    let declined = |cause: String| {
+        InputError::new(format!("the solver `{spec}` {cause}")).in_file(&arguments.file)
+    };
+    if !isolated.solver.takes(instance.problem()) {
         return Err(declined(instance.declined().to_string()).into());
     }
-    let finished = runner.solve(
-        &instance,
-        Limits { time: arguments.time_limit, memory: arguments.memory_limit, seed: arguments.seed },
-    )?;
+    let limits = Limits {
+        time: arguments.time_limit,
+        memory: arguments.memory_limit,
+        seed: arguments.seed,
+    };
+    let finished = isolated.solve(&instance, limits)?;
     let outcome = &finished.outcome;
     eprint!("{}", finished.log);
     if outcome.status == Status::Unsupported {
         return Err(declined(outcome.cause.clone().unwrap_or_default()).into());
     }
-    outcome.cause.iter().for_each(|cause| warn(format!("{spec}: {cause}")));
-    say(if arguments.json { as_json(&finished, &instance) } else { as_text(outcome) });
+    outcome
+        .cause
+        .iter()
+        .for_each(|cause| warn(format!("{spec}: {cause}")));
+    say(if arguments.json {
+        as_json(&finished, &instance)
+    } else {
+        as_text(outcome)
+    });
 
     let Some(solution) = &outcome.solution else {
-        arguments
-            .output
-            .iter()
-            .chain(&arguments.plot)
-            .for_each(|path| warn(format!("there is no solution to write to {}", path.display())));
+        for path in arguments.output.iter().chain(&arguments.plot) {
+            warn(format!(
+                "there is no solution to write to {}",
+                path.display()
+            ));
+        }
         return Ok(());
     };
-    arguments
-        .output
-        .iter()
-        .try_for_each(|path| output::write(path, format!("{}\n", solution.to_json(&instance))))?;
-    let note = format!("{spec}: {}, objective {}.", outcome.status, outcome.objective.unwrap_or_default());
-    arguments
-        .plot
-        .iter()
-        .try_for_each(|path| figure::solution::draw(&instance, solution, note.clone())?.save(path).map(drop))
+    if let Some(path) = &arguments.output {
+        output::write(path, format!("{}\n", solution.to_json(&instance)))?;
+    }
+    if let Some(path) = &arguments.plot {
+        let objective = outcome.objective.unwrap_or_default();
+        let note = format!("{spec}: {}, objective {objective}.", outcome.status);
+        figure::solution::draw(&instance, solution, note)?.save(path)?;
+    }
+    Ok(())
 }
 
 /// `status` keeps to four values, and `fault` tells of a crash or a false answer.
 fn as_json(Finished { outcome, usage, .. }: &Finished, instance: &Instance) -> String {
     let fault = outcome.status.is_fault().then_some(outcome.status);
+    let status = match (fault, &outcome.solution) {
+        (None, _) => outcome.status,
+        (Some(_), Some(_)) => Status::Feasible,
+        (Some(_), None) => Status::NoSolution,
+    };
     let object = json!({
-        "status": fault.map_or(outcome.status, |_| if outcome.solution.is_some() { Status::Feasible } else { Status::NoSolution }),
+        "status": status,
         "objective": outcome.objective,
         "bound": outcome.bound,
         "seconds": outcome.seconds,
@@ -108,7 +124,9 @@ fn as_text(outcome: &Outcome) -> String {
         outcome.objective.map(|value| format!("objective  {value}")),
         outcome.bound.map(|value| format!("bound      {value}")),
         Some(format!("seconds    {}", significant(outcome.seconds))),
-        outcome.limit.map(|limit| format!("stopped by the {limit} limit")),
+        outcome
+            .limit
+            .map(|limit| format!("stopped by the {limit} limit")),
     ];
     lines.into_iter().flatten().collect::<Vec<_>>().join("\n")
 }

@@ -1,21 +1,34 @@
 //! `giveway solvers`.
 
-use super::say;
+use super::print::say;
+use crate::files::shipped::Shelf;
 use crate::settings::Setting;
+use crate::sim;
 use crate::solver::Registry;
-use crate::{shipped, sim};
 
 pub fn run(registry: &Registry) {
     let options = |options: &[Setting]| {
-        options.iter().for_each(|option| say(format!("      {:<16}{option}", option.name)))
+        options
+            .iter()
+            .for_each(|option| say(format!("      {:<16}{option}", option.name)))
     };
     say("Solvers, for `solve --solver` and studies:");
     for entry in registry.entries() {
         let problems: Vec<String> = entry.problems.iter().map(ToString::to_string).collect();
-        let traits = [(entry.proves, "; can prove optimality"), (entry.randomised, "; randomised")];
-        let traits: String =
-            traits.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect();
-        say(format!("  {:<19} {} [{}{traits}]", entry.name, entry.summary, problems.join(", ")));
+        let traits = [
+            (entry.proves, "; can prove optimality"),
+            (entry.randomised, "; randomised"),
+        ];
+        let traits: String = traits
+            .into_iter()
+            .filter_map(|(applies, text)| applies.then_some(text))
+            .collect();
+        say(format!(
+            "  {:<19} {} [{}{traits}]",
+            entry.name,
+            entry.summary,
+            problems.join(", ")
+        ));
         options(&entry.options);
     }
     say("\nControllers, for `simulate --controller`:");
@@ -24,7 +37,11 @@ pub fn run(registry: &Registry) {
         options(entry.options);
     }
     say("\nAvailable by name:");
-    ["studies", "scenarios", "suites"]
-        .iter()
-        .for_each(|kind| say(format!("  {kind:<19} {}", shipped::names(kind).join(", "))));
+    for shelf in [Shelf::Studies, Shelf::Scenarios, Shelf::Suites] {
+        say(format!(
+            "  {:<19} {}",
+            shelf.folder(),
+            shelf.names().join(", ")
+        ));
+    }
 }

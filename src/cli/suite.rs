@@ -3,14 +3,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::runner::parse_time_limit;
-use super::say;
-use crate::output;
+use super::externals::parse_time_limit;
+use super::print::say;
+use crate::files::output;
 use crate::report::table::{Cell, Table};
-use crate::solver::{Limits, Registry, Status, solve};
-use crate::suite::{self, Member};
+
+use crate::study::suite;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Action {
@@ -39,47 +39,35 @@ pub struct Arguments {
     time_limit: Duration,
 }
 
-pub fn run(arguments: &Arguments, registry: &Registry) -> Result<()> {
+pub fn run(arguments: &Arguments) -> Result<()> {
     let members = suite::select(suite::named(&arguments.name)?, &arguments.tiers)?;
     let mut table = Table::with_headings(["Instance", "Tier", "Vehicles", "Value", "Bound"]);
-    let folder = arguments.out.clone().unwrap_or_else(|| arguments.name.clone().into());
+    let folder = arguments
+        .out
+        .clone()
+        .unwrap_or_else(|| arguments.name.clone().into());
     for member in &members {
         let instance = member.instance()?;
         match arguments.action {
-            Action::List => {
-                let values = [member.value, member.bound].map(Cell::text);
-                table.rows.push(
-                    [
-                        Cell::text(instance.name()),
-                        Cell::text(&member.tier),
-                        Cell::count(instance.vehicle_count()),
-                    ]
-                    .into_iter()
-                    .chain(values)
-                    .collect(),
-                );
-            }
-            Action::Export => {
-                output::write(&folder.join(format!("{}.json", instance.name())), instance.to_json())?
-            }
+            Action::List => table.rows.push(vec![
+                Cell::text(instance.name()),
+                Cell::text(&member.tier),
+                Cell::count(instance.vehicle_count()),
+                Cell::text(member.value),
+                Cell::text(member.bound),
+            ]),
+            Action::Export => output::write(
+                &folder.join(format!("{}.json", instance.name())),
+                instance.to_json(),
+            )?,
             Action::Verify if member.is_optimal() => {
-                let outcome =
-                    solve(&registry.configure("exact")?, &instance, Limits::within(arguments.time_limit));
-                if (outcome.status, outcome.objective) != (Status::Optimal, Some(member.value)) {
-                    bail!(
-                        "{}: `exact` ended {} at {}, but the suite's optimum is {}",
-                        instance.name(),
-                        outcome.status,
-                        outcome.objective.unwrap_or_default(),
-                        member.value
-                    );
-                }
+                member.prove(&instance, arguments.time_limit)?;
                 eprintln!("proved {}", instance.name());
             }
             Action::Verify => {}
         }
     }
-    let proved = members.iter().filter(|member| Member::is_optimal(member)).count();
+    let proved = members.iter().filter(|member| member.is_optimal()).count();
     say(match arguments.action {
         Action::List => table.to_terminal(),
         Action::Export => format!("wrote {} instances to {}", members.len(), folder.display()),

@@ -1,7 +1,7 @@
 //! Small seeded instances that use every feature of the formats.
 
 use crate::problem::file::{
-    CpcmkpFile, ExitEntry, FORMAT, MovementEntry, Number, QueuedEntry, RouteEntry, SequencingFile,
+    CpcmkpFile, ExitEntry, MovementEntry, Number, QueuedEntry, RouteEntry, SequencingFile,
     VehicleEntry,
 };
 use crate::problem::{Instance, Objective, Problem};
@@ -9,13 +9,21 @@ use crate::random::Random;
 
 /// The case with this number. It has from 1 to `most_vehicles` vehicles.
 pub fn case(problem: Problem, number: u64, most_vehicles: usize) -> Instance {
-    let mut draw = Draw { random: Random::new(number), is_coarse: number % 3 != 2 };
-    let vehicles = 1 + draw.random.below(most_vehicles).max(draw.random.below(most_vehicles));
+    let mut draw = Draw {
+        random: Random::new(number),
+        is_coarse: number % 3 != 2,
+    };
+    let vehicles = 1 + draw
+        .random
+        .below(most_vehicles)
+        .max(draw.random.below(most_vehicles));
     let instance = match problem {
         Problem::Sequencing => sequencing(&mut draw, vehicles).into_instance(),
         Problem::Cpcmkp => cpcmkp(&mut draw, vehicles).into_instance(),
     };
-    instance.expect("cases are valid by construction").described(format!("{problem}-{number}"), None)
+    instance
+        .expect("cases are valid by construction")
+        .described(format!("{problem}-{number}"), None)
 }
 
 struct Draw {
@@ -40,8 +48,11 @@ impl Draw {
 
     /// The lane of each movement.
     fn lanes(&mut self) -> Vec<usize> {
-        let (lanes, sharing) = (1 + self.random.below(4).max(self.random.below(3)), self.pick(&[0, 0, 1, 3]));
-        (0..lanes).chain((0..sharing).map(|_| self.random.below(lanes))).collect()
+        let lanes = 1 + self.random.below(4).max(self.random.below(3));
+        let sharing = self.pick(&[0, 0, 1, 3]);
+        (0..lanes)
+            .chain((0..sharing).map(|_| self.random.below(lanes)))
+            .collect()
     }
 }
 
@@ -52,66 +63,90 @@ fn sequencing(draw: &mut Draw, count: usize) -> SequencingFile {
     let mut separation = vec![vec![None; lanes.len()]; lanes.len()];
     for (a, b) in (0..lanes.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
         if lanes[a] == lanes[b] || draw.chance(density) {
-            let usual = if lanes[a] == lanes[b] { headway } else { clearance };
+            let usual = if lanes[a] == lanes[b] {
+                headway
+            } else {
+                clearance
+            };
             for (leader, follower) in [(a, b), (b, a)] {
-                separation[leader][follower] =
-                    Some(Number(if is_uniform { usual } else { draw.number(1.0, 7.0) }));
+                separation[leader][follower] = Some(Number(if is_uniform {
+                    usual
+                } else {
+                    draw.number(1.0, 7.0)
+                }));
             }
         }
     }
-    let (origin, span) =
-        (draw.pick(&[0.0, 0.0, 86_400.0]), draw.pick(&[0.0, 1.0, 1.0, 2.0, 5.0]) * count as f64);
-    let mut releases: Vec<f64> = (0..count).map(|_| draw.number(origin, origin + span)).collect();
+    let origin = draw.pick(&[0.0, 0.0, 86_400.0]);
+    let span = draw.pick(&[0.0, 1.0, 1.0, 2.0, 5.0]) * count as f64;
+    let mut releases: Vec<f64> = (0..count)
+        .map(|_| draw.number(origin, origin + span))
+        .collect();
     if draw.chance(0.8) {
         releases.sort_by(f64::total_cmp);
     }
     let (deadline_share, has_weights) = (draw.pick(&[0.0, 0.0, 0.0, 0.3, 1.0]), draw.chance(0.4));
-    let vehicles = releases.into_iter().zip(1..).map(|(release, number)| VehicleEntry {
-        id: format!("v{number}"),
-        movement: format!("m{}", draw.random.below(lanes.len())),
-        release: Number(release),
-        deadline: draw.chance(deadline_share).then(|| Number(release + draw.number(0.0, 3.0 * count as f64))),
-        weight: has_weights.then(|| Number(draw.pick(&[1.0, 1.0, 2.0, 5.0, 40.0]))),
-    });
-    SequencingFile {
-        format: FORMAT,
-        problem: Problem::Sequencing.to_string(),
-        name: None,
-        meta: None,
-        vehicles: vehicles.collect(),
-        objective: draw
-            .pick(&[Objective::TotalDelay, Objective::TotalDelay, Objective::Makespan])
-            .name()
-            .into(),
-        movements: lanes
-            .iter()
-            .enumerate()
-            .map(|(index, lane)| MovementEntry { id: format!("m{index}"), lane: format!("l{lane}") })
-            .collect(),
-        separation,
-    }
+    let vehicles = releases
+        .into_iter()
+        .zip(1..)
+        .map(|(release, number)| VehicleEntry {
+            id: format!("v{number}"),
+            movement: format!("m{}", draw.random.below(lanes.len())),
+            release: Number(release),
+            deadline: draw
+                .chance(deadline_share)
+                .then(|| Number(release + draw.number(0.0, 3.0 * count as f64))),
+            weight: has_weights.then(|| Number(draw.pick(&[1.0, 1.0, 2.0, 5.0, 40.0]))),
+        });
+    let vehicles = vehicles.collect();
+    let objective = draw.pick(&[
+        Objective::TotalDelay,
+        Objective::TotalDelay,
+        Objective::Makespan,
+    ]);
+    let movement = |(index, lane)| MovementEntry {
+        id: format!("m{index}"),
+        lane: format!("l{lane}"),
+    };
+    let movements = lanes.iter().enumerate().map(movement).collect();
+    SequencingFile::new(objective.name(), movements, separation, vehicles)
 }
 
 fn cpcmkp(draw: &mut Draw, count: usize) -> CpcmkpFile {
     // A lane for each vehicle makes a general knapsack.
-    let lanes = if draw.chance(0.25) { (0..count).collect() } else { draw.lanes() };
-    let (exits, flexibility, density) =
-        (1 + draw.random.below(3), draw.pick(&[0.0, 0.5, 1.0]), draw.pick(&[0.0, 0.2, 0.5]));
+    let lanes = if draw.chance(0.25) {
+        (0..count).collect()
+    } else {
+        draw.lanes()
+    };
+    let exits = 1 + draw.random.below(3);
+    let flexibility = draw.pick(&[0.0, 0.5, 1.0]);
+    let density = draw.pick(&[0.0, 0.2, 0.5]);
     let movements = lanes.iter().enumerate().map(|(index, lane)| {
         let own = draw.random.below(exits);
-        let exits =
-            (0..exits).filter(|&exit| exit == own || draw.chance(flexibility)).map(|exit| format!("x{exit}"));
-        RouteEntry { id: format!("m{index}"), lane: format!("l{lane}"), exits: exits.collect() }
+        let exits = (0..exits)
+            .filter(|&exit| exit == own || draw.chance(flexibility))
+            .map(|exit| format!("x{exit}"));
+        RouteEntry {
+            id: format!("m{index}"),
+            lane: format!("l{lane}"),
+            exits: exits.collect(),
+        }
     });
     let movements = movements.collect();
-    let pairs = (0..lanes.len()).flat_map(|a| (0..a).map(move |b| [format!("m{a}"), format!("m{b}")]));
+    let pairs =
+        (0..lanes.len()).flat_map(|a| (0..a).map(move |b| [format!("m{a}"), format!("m{b}")]));
     let conflicts = pairs.filter(|_| draw.chance(density)).collect();
     let has_few_lengths = draw.chance(0.5);
     let vehicles = (1..=count).map(|number| QueuedEntry {
         id: format!("v{number}"),
         movement: format!(
             "m{}",
-            if lanes.len() == count { number - 1 } else { draw.random.below(lanes.len()) }
+            if lanes.len() == count {
+                number - 1
+            } else {
+                draw.random.below(lanes.len())
+            }
         ),
         length: Number(if has_few_lengths {
             draw.pick(&[5.0, 5.0, 2.2, 12.5])
@@ -120,20 +155,12 @@ fn cpcmkp(draw: &mut Draw, count: usize) -> CpcmkpFile {
         }),
         profit: Number(draw.number(0.0, 9.0) / draw.pick(&[1.0, 1.0, 1000.0])),
     });
-    CpcmkpFile {
-        format: FORMAT,
-        problem: Problem::Cpcmkp.to_string(),
-        name: None,
-        meta: None,
-        vehicles: vehicles.collect(),
-        gap: Number(draw.pick(&[0.0, 2.5])),
-        exits: (0..exits)
-            .map(|exit| ExitEntry {
-                id: format!("x{exit}"),
-                capacity: Number(draw.number(0.0, 8.0 * count as f64 / exits as f64)),
-            })
-            .collect(),
-        movements,
-        conflicts,
-    }
+    let vehicles = vehicles.collect();
+    let gap = Number(draw.pick(&[0.0, 2.5]));
+    let most_room = 8.0 * count as f64 / exits as f64;
+    let exits = (0..exits).map(|exit| ExitEntry {
+        id: format!("x{exit}"),
+        capacity: Number(draw.number(0.0, most_room)),
+    });
+    CpcmkpFile::new(gap, exits.collect(), movements, conflicts, vehicles)
 }

@@ -1,28 +1,101 @@
 //! The suite that every solver must pass: small instances with every feature, against brute force.
 
+#![cfg(any(feature = "cli", test))]
+
 mod brute;
 mod cases;
 
 pub use cases::case;
 
 use crate::problem::file::{CpcmkpFile, SequencingFile};
-use crate::problem::{Instance, Value};
+use crate::problem::{Instance, Problem, Value};
 use crate::solver::{Outcome, Status};
+
+/// Brute force is instant up to here.
+const MOST_VEHICLES: usize = 8;
+
+/// A solver's outcome on a case, and whether the solver had to be killed.
+pub struct Trial {
+    pub outcome: Outcome,
+    pub was_killed: bool,
+}
+
+pub enum Verdict {
+    Passed {
+        answered: usize,
+        proved: usize,
+        declined: usize,
+    },
+    Failed {
+        smallest: Instance,
+        fault: String,
+    },
+}
+
+/// Tries a solver on this many cases, and stops at the first that it fails.
+pub fn verify<E>(
+    problem: Problem,
+    cases: u64,
+    solve: impl Fn(&Instance) -> Result<Trial, E>,
+) -> Result<Verdict, E> {
+    let examine = |instance: &Instance| {
+        let Trial {
+            outcome,
+            was_killed,
+        } = solve(instance)?;
+        let killed = outcome.cause.clone().filter(|_| was_killed);
+        Ok((outcome.status, fault(instance, &outcome).or(killed)))
+    };
+    let (mut answered, mut proved, mut declined) = (0, 0, 0);
+    for number in 0..cases {
+        let instance = case(problem, number, MOST_VEHICLES);
+        let (status, fault) = examine(&instance)?;
+        if let Some(first_fault) = fault {
+            let smallest = shrink(instance, |smaller| {
+                let (own_status, fault) = examine(smaller)?;
+                Ok(fault.is_some() && own_status == status)
+            })?;
+            let (_, fault) = examine(&smallest)?;
+            let fault = fault.unwrap_or(first_fault);
+            return Ok(Verdict::Failed { smallest, fault });
+        }
+        if status == Status::Unsupported {
+            declined += 1;
+        } else {
+            answered += 1;
+            proved += usize::from(status.is_proved());
+        }
+    }
+    Ok(Verdict::Passed {
+        answered,
+        proved,
+        declined,
+    })
+}
 
 /// Why an outcome is wrong for this instance, if it is. The instance must be small.
 pub fn fault(instance: &Instance, outcome: &Outcome) -> Option<String> {
     let optimum = brute::optimum(instance);
-    let beats = |bound: Value| optimum.filter(|&optimum| instance.problem().is_better(optimum, bound));
+    let beats =
+        |bound: Value| optimum.filter(|&optimum| instance.problem().is_better(optimum, bound));
     let cause = || outcome.cause.clone().unwrap_or_default();
-    let has_deadlines = instance
-        .sequencing()
-        .is_ok_and(|instance| instance.vehicles().iter().any(|vehicle| vehicle.deadline.is_some()));
-    match (outcome.status, outcome.bound.zip(outcome.bound.and_then(beats))) {
+    let has_deadlines = instance.sequencing().is_ok_and(|instance| {
+        instance
+            .vehicles()
+            .iter()
+            .any(|vehicle| vehicle.deadline.is_some())
+    });
+    match (
+        outcome.status,
+        outcome.bound.zip(outcome.bound.and_then(beats)),
+    ) {
         (Status::Invalid | Status::Crashed, _) => Some(format!("{}: {}", outcome.status, cause())),
-        (Status::Optimal, Some((claim, optimum))) => {
-            Some(format!("it calls {claim} optimal, but the optimum is {optimum}"))
+        (Status::Optimal, Some((claim, optimum))) => Some(format!(
+            "it calls {claim} optimal, but the optimum is {optimum}"
+        )),
+        (_, Some((claim, optimum))) => {
+            Some(format!("its bound {claim} cuts off the optimum {optimum}"))
         }
-        (_, Some((claim, optimum))) => Some(format!("its bound {claim} cuts off the optimum {optimum}")),
         (Status::Infeasible, _) => {
             optimum.map(|optimum| format!("it claims infeasibility, but the optimum is {optimum}"))
         }
@@ -67,6 +140,3 @@ fn without(instance: &Instance, vehicle: usize) -> Option<Instance> {
         }
     }
 }
-
-#[cfg(test)]
-mod tests;

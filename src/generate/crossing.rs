@@ -1,11 +1,11 @@
 //! One crossing session at the twelve-lane junction of Diédié et al. (2025).
 
 use super::{Family, Load, traffic};
-use crate::input::InputError;
+use crate::InputError;
 use crate::layout::fleet::{GAP_METRES, VehicleType, profit};
 use crate::layout::{LEGS, LaneUse, Layout, Path};
-use crate::problem::file::{CpcmkpFile, ExitEntry, FORMAT, Number, QueuedEntry, RouteEntry};
-use crate::problem::{Instance, Problem};
+use crate::problem::Instance;
+use crate::problem::file::{CpcmkpFile, ExitEntry, Number, QueuedEntry, RouteEntry};
 use crate::random::Random;
 use crate::settings::{Kind, Setting, Settings};
 
@@ -36,12 +36,20 @@ pub(super) const CROSSING: Family = Family {
         )
         .unit("m")
         .default("200"),
-        Setting::new("wait", Kind::Number(0.0, 1e5), "How long the queues have been building")
-            .unit("s")
-            .default("60"),
-        Setting::new("zone", Kind::Number(0.0, 1e5), "Length of the decision zone, which caps each queue")
-            .unit("m")
-            .default("125"),
+        Setting::new(
+            "wait",
+            Kind::Number(0.0, 1e5),
+            "How long the queues have been building",
+        )
+        .unit("s")
+        .default("60"),
+        Setting::new(
+            "zone",
+            Kind::Number(0.0, 1e5),
+            "Length of the decision zone, which caps each queue",
+        )
+        .unit("m")
+        .default("125"),
     ],
     load,
     build,
@@ -56,12 +64,19 @@ enum Exits {
 
 impl Exits {
     fn lanes_per_leg(self) -> usize {
-        if matches!(self, Self::Merge) { 1 } else { LANES }
+        if matches!(self, Self::Merge) {
+            1
+        } else {
+            LANES
+        }
     }
 
     fn of(self, path: Path) -> Vec<String> {
-        let lanes =
-            if matches!(self, Self::Fixed) { path.lane..path.lane + 1 } else { 0..self.lanes_per_leg() };
+        let lanes = if matches!(self, Self::Fixed) {
+            path.lane..path.lane + 1
+        } else {
+            0..self.lanes_per_leg()
+        };
         lanes.map(|lane| exit_id(path.exit_leg(), lane)).collect()
     }
 }
@@ -74,7 +89,10 @@ fn load(settings: &Settings) -> Result<Load, InputError> {
     let rates = LANE_RATES.map(|rate| rate * settings.real("load") * LANES as f64);
     let load = traffic::load_over(rates, settings.real("wait"));
     let fitting = (LEGS.len() * LANES) as f64 * settings.real("zone") / GAP_METRES;
-    Ok(Load { vehicles: load.vehicles.min(fitting), ..load })
+    Ok(Load {
+        vehicles: load.vehicles.min(fitting),
+        ..load
+    })
 }
 
 fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputError> {
@@ -86,40 +104,54 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
     let layout = Layout::new(LANES, LaneUse::Exclusive);
     let paths = layout.paths();
 
-    let mut queued: Vec<_> =
-        paths.iter().flat_map(|&path| queue(settings, path, &mut random.split())).collect();
+    let mut queued: Vec<_> = paths
+        .iter()
+        .flat_map(|&path| queue(settings, path, &mut random.split()))
+        .collect();
     queued.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let vehicles = queued.into_iter().zip(1..).map(|((waited, path, kind), number)| QueuedEntry {
-        id: format!("v{number}"),
-        movement: path.id(),
-        length: Number(kind.metres),
-        profit: Number(profit(waited, kind.priority)),
-    });
+    let vehicles = queued
+        .into_iter()
+        .zip(1..)
+        .map(|((waited, path, kind), number)| QueuedEntry {
+            id: format!("v{number}"),
+            movement: path.id(),
+            length: Number(kind.metres),
+            profit: Number(profit(waited, kind.priority)),
+        });
 
-    let exit_lanes =
-        (0..LEGS.len()).flat_map(|leg| (0..exits.lanes_per_leg()).map(move |lane| exit_id(leg, lane)));
-    let pairs = paths.iter().enumerate().flat_map(|(index, &a)| paths[..index].iter().map(move |&b| (a, b)));
-    let file = CpcmkpFile {
-        format: FORMAT,
-        problem: Problem::Cpcmkp.to_string(),
-        name: None,
-        gap: Number(GAP_METRES),
-        meta: None,
-        exits: exit_lanes
-            .map(|id| ExitEntry { id, capacity: Number(random.unit() * settings.real("room")) })
-            .collect(),
-        movements: paths
-            .iter()
-            .map(|&path| RouteEntry { id: path.id(), lane: path.lane_id(), exits: exits.of(path) })
-            .collect(),
-        conflicts: pairs.filter(|&(a, b)| layout.conflict(a, b)).map(|(a, b)| [a.id(), b.id()]).collect(),
-        vehicles: vehicles.collect(),
-    };
-    file.into_instance()
+    let exit_lanes = (0..LEGS.len())
+        .flat_map(|leg| (0..exits.lanes_per_leg()).map(move |lane| exit_id(leg, lane)));
+    let pairs = paths
+        .iter()
+        .enumerate()
+        .flat_map(|(index, &a)| paths[..index].iter().map(move |&b| (a, b)));
+    let capacities = exit_lanes.map(|id| ExitEntry {
+        id,
+        capacity: Number(random.unit() * settings.real("room")),
+    });
+    let routes = paths.iter().map(|&path| RouteEntry {
+        id: path.id(),
+        lane: path.lane_id(),
+        exits: exits.of(path),
+    });
+    let foes = pairs.filter(|&(a, b)| layout.conflict(a, b));
+    let conflicts = foes.map(|(a, b)| [a.id(), b.id()]);
+    CpcmkpFile::new(
+        Number(GAP_METRES),
+        capacities.collect(),
+        routes.collect(),
+        conflicts.collect(),
+        vehicles.collect(),
+    )
+    .into_instance()
 }
 
 /// The vehicles of one lane that fit in the decision zone, each with the seconds it has waited.
-fn queue(settings: &Settings, path: Path, random: &mut Random) -> Vec<(f64, Path, &'static VehicleType)> {
+fn queue(
+    settings: &Settings,
+    path: Path,
+    random: &mut Random,
+) -> Vec<(f64, Path, &'static VehicleType)> {
     let (wait, mut room) = (settings.real("wait"), settings.real("zone"));
     let mut types = random.split();
     let arrivals = traffic::poisson(LANE_RATES[path.leg] * settings.real("load"), random);

@@ -2,7 +2,7 @@
 
 use super::traffic::{self, ARRIVALS, CLEARANCE, HEADWAY, HORIZON, OBJECTIVE, RATE, RATES};
 use super::{Family, Load};
-use crate::input::InputError;
+use crate::InputError;
 use crate::layout::LEGS;
 use crate::problem::file::MovementEntry;
 use crate::problem::{Instance, Time};
@@ -10,8 +10,12 @@ use crate::random::Random;
 use crate::settings::{Kind, Setting, Settings};
 
 /// Bai's Table 3, in vehicles an hour from N, E, S and W.
-const SCENARIOS: [[f64; 4]; 4] =
-    [[900.0, 900.0, 1200.0, 1200.0], [1200.0; 4], [1200.0, 1200.0, 1800.0, 1800.0], [1800.0; 4]];
+const SCENARIOS: [[f64; 4]; 4] = [
+    [900.0, 900.0, 1200.0, 1200.0],
+    [1200.0; 4],
+    [1200.0, 1200.0, 1800.0, 1800.0],
+    [1800.0; 4],
+];
 /// 300 m of control zone at 15 m/s.
 const APPROACH_TIME: Time = Time::from_millis(20_000);
 
@@ -19,7 +23,11 @@ pub(super) const FOUR_WAY: Family = Family {
     name: "four-way",
     summary: "Bai's four through lanes: scenarios 1-4, or any demand",
     parameters: &[
-        Setting::new("scenario", Kind::Count(1, 4), "Bai's demand scenario; 1 unless a rate is given"),
+        Setting::new(
+            "scenario",
+            Kind::Count(1, 4),
+            "Bai's demand scenario; 1 unless a rate is given",
+        ),
         RATE,
         RATES,
         HORIZON,
@@ -41,7 +49,10 @@ fn rates(settings: &Settings) -> Result<[f64; 4], InputError> {
 }
 
 fn load(settings: &Settings) -> Result<Load, InputError> {
-    Ok(traffic::load_over(rates(settings)?, settings.real("horizon")))
+    Ok(traffic::load_over(
+        rates(settings)?,
+        settings.real("horizon"),
+    ))
 }
 
 fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputError> {
@@ -50,6 +61,9 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
         let times = traffic::arrivals(settings, rate, &mut random.split());
         releases.extend(times.into_iter().map(|time| (time + APPROACH_TIME, leg)));
     }
-    let movements = LEGS.map(|leg| MovementEntry { id: leg.into(), lane: leg.into() });
+    let movements = LEGS.map(|leg| MovementEntry {
+        id: leg.into(),
+        lane: leg.into(),
+    });
     traffic::assemble(settings, movements.into(), |a, b| a % 2 != b % 2, releases)
 }

@@ -8,7 +8,8 @@ mod turning;
 
 use serde_json::json;
 
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::problem::Instance;
 use crate::problem::file::Number;
 use crate::random::Random;
@@ -16,7 +17,6 @@ use crate::settings::{Kind, Setting, Settings};
 
 pub(crate) struct Family {
     pub name: &'static str,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub summary: &'static str,
     pub parameters: &'static [Setting],
     /// The expected size and demand, known before any memory is spent.
@@ -30,8 +30,13 @@ pub(crate) struct Load {
     pub demand: f64,
 }
 
-pub(crate) const FAMILIES: [&Family; 5] =
-    [&streams::TWO_STREAM, &streams::STREAMS, &four_way::FOUR_WAY, &turning::TURNING, &crossing::CROSSING];
+pub(crate) const FAMILIES: [&Family; 5] = [
+    &streams::TWO_STREAM,
+    &streams::STREAMS,
+    &four_way::FOUR_WAY,
+    &turning::TURNING,
+    &crossing::CROSSING,
+];
 
 /// Generates an instance of a family, with parameters as `giveway generate` takes them.
 ///
@@ -40,15 +45,25 @@ pub(crate) const FAMILIES: [&Family; 5] =
 /// assert_eq!(instance.vehicle_count(), 132);
 /// # Ok::<(), giveway::InputError>(())
 /// ```
-pub fn generate(family: &str, parameters: &[(&str, &str)], seed: u64) -> Result<Instance, InputError> {
+pub fn generate(
+    family: &str,
+    parameters: &[(&str, &str)],
+    seed: u64,
+) -> Result<Instance, InputError> {
     Family::named(family)?.generate(parameters, seed)
 }
 
 impl Family {
     pub fn named(name: &str) -> Result<&'static Self, InputError> {
-        let family = FAMILIES.into_iter().find(|family| family.name == input::keyword(name));
+        let family = FAMILIES
+            .into_iter()
+            .find(|family| family.name == input::keyword(name));
         family.ok_or_else(|| {
-            InputError::new(input::unknown("family", name, FAMILIES.map(|family| family.name)))
+            InputError::new(input::unknown(
+                "family",
+                name,
+                FAMILIES.map(|family| family.name),
+            ))
         })
     }
 
@@ -71,8 +86,13 @@ impl Family {
         let mut name = self.name.to_owned();
         let mut parameters = serde_json::Map::new();
         for parameter in self.parameters {
-            let Some(text) = settings.text(parameter.name) else { continue };
-            if given.iter().any(|(name, _)| input::keyword(name) == parameter.name) {
+            let Some(text) = settings.text(parameter.name) else {
+                continue;
+            };
+            if given
+                .iter()
+                .any(|(name, _)| input::keyword(name) == parameter.name)
+            {
                 name += &format!("_{}={}", parameter.name, text.replace(',', "+"));
             }
             let value = match parameter.kind {

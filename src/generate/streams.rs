@@ -2,7 +2,7 @@
 
 use super::traffic::{self, CLEARANCE, HEADWAY, HIGHEST_RATE, OBJECTIVE};
 use super::{Family, Load};
-use crate::input::InputError;
+use crate::InputError;
 use crate::problem::file::MovementEntry;
 use crate::problem::{Instance, Time, limits};
 use crate::random::Random;
@@ -10,11 +10,19 @@ use crate::settings::{Kind, Setting, Settings};
 
 const PARAMETERS: [Setting; 6] = [
     Setting::new("streams", Kind::Count(1, 64), "Number of streams").default("3"),
-    Setting::new("per-stream", Kind::Count(0, limits::VEHICLES as u64), "Vehicles in each stream")
-        .default("10"),
-    Setting::new("rate", Kind::Number(1.0, HIGHEST_RATE), "Poisson rate of each stream")
-        .unit("veh/h")
-        .default("720"),
+    Setting::new(
+        "per-stream",
+        Kind::Count(0, limits::VEHICLES as u64),
+        "Vehicles in each stream",
+    )
+    .default("10"),
+    Setting::new(
+        "rate",
+        Kind::Number(1.0, HIGHEST_RATE),
+        "Poisson rate of each stream",
+    )
+    .unit("veh/h")
+    .default("720"),
     HEADWAY.default("2"),
     CLEARANCE.default("6"),
     OBJECTIVE.default("makespan"),
@@ -41,17 +49,23 @@ fn streams(settings: &Settings) -> usize {
 
 fn load(settings: &Settings) -> Result<Load, InputError> {
     let streams = streams(settings) as f64;
-    Ok(Load { vehicles: streams * settings.real("per-stream"), demand: streams * settings.real("rate") })
+    Ok(Load {
+        vehicles: streams * settings.real("per-stream"),
+        demand: streams * settings.real("rate"),
+    })
 }
 
 fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputError> {
     let (mut movements, mut releases) = (Vec::new(), Vec::new());
     for stream in 0..streams(settings) {
         let id = format!("l{}", stream + 1);
-        movements.push(MovementEntry { lane: id.clone(), id });
+        movements.push(MovementEntry {
+            lane: id.clone(),
+            id,
+        });
         let mut random = random.split();
-        let times =
-            traffic::poisson(settings.real("rate"), &mut random).take(settings.real("per-stream") as usize);
+        let times = traffic::poisson(settings.real("rate"), &mut random)
+            .take(settings.real("per-stream") as usize);
         releases.extend(times.map(|time| (Time::nearest(time), stream)));
     }
     traffic::assemble(settings, movements, |_, _| true, releases)

@@ -1,9 +1,9 @@
 //! What the sequencing families share: arrival processes, headways, and assembling the instance.
 
 use super::Load;
-use crate::input::InputError;
-use crate::problem::file::{FORMAT, MovementEntry, Number, SequencingFile, VehicleEntry};
-use crate::problem::{Instance, Problem, Time, limits};
+use crate::InputError;
+use crate::problem::file::{MovementEntry, Number, SequencingFile, VehicleEntry};
+use crate::problem::{Instance, Time, limits};
 use crate::random::Random;
 use crate::settings::{Kind, Setting, Settings};
 
@@ -12,15 +12,30 @@ const GAP: Kind = Kind::Number(0.001, limits::SEPARATION_SECONDS);
 pub const HEADWAY: Setting = Setting::new("headway", GAP, "Separation within a lane").unit("s");
 pub const CLEARANCE: Setting =
     Setting::new("clearance", GAP, "Separation between conflicting movements").unit("s");
-pub const OBJECTIVE: Setting =
-    Setting::new("objective", Kind::Choice(&["total-delay", "makespan"]), "What to minimise");
-pub const RATE: Setting =
-    Setting::new("rate", Kind::Number(0.0, HIGHEST_RATE), "Demand on each approach").unit("veh/h");
-pub const RATES: Setting =
-    Setting::new("rates", Kind::Numbers(0.0, HIGHEST_RATE), "Demand from N,E,S,W, instead of one rate")
-        .unit("veh/h");
-pub const HORIZON: Setting =
-    Setting::new("horizon", Kind::Number(0.0, 1e8), "How long vehicles arrive").unit("s").default("100");
+pub const OBJECTIVE: Setting = Setting::new(
+    "objective",
+    Kind::Choice(&["total-delay", "makespan"]),
+    "What to minimise",
+);
+pub const RATE: Setting = Setting::new(
+    "rate",
+    Kind::Number(0.0, HIGHEST_RATE),
+    "Demand on each approach",
+)
+.unit("veh/h");
+pub const RATES: Setting = Setting::new(
+    "rates",
+    Kind::Numbers(0.0, HIGHEST_RATE),
+    "Demand from N,E,S,W, instead of one rate",
+)
+.unit("veh/h");
+pub const HORIZON: Setting = Setting::new(
+    "horizon",
+    Kind::Number(0.0, 1e8),
+    "How long vehicles arrive",
+)
+.unit("s")
+.default("100");
 pub const ARRIVALS: Setting = Setting::new(
     "arrivals",
     Kind::Choice(&["fixed", "poisson"]),
@@ -35,31 +50,44 @@ pub fn given_rates(settings: &Settings) -> Result<Option<[f64; 4]>, InputError> 
         (rate, None) => Ok(rate.map(|rate| [rate; 4])),
         (None, Some(rates)) => match rates.try_into() {
             Ok(rates) => Ok(Some(rates)),
-            Err(_) => Err(InputError::at("rates", "needs four numbers, for N, E, S and W")),
+            Err(_) => Err(InputError::at(
+                "rates",
+                "needs four numbers, for N, E, S and W",
+            )),
         },
     }
 }
 
 pub fn load_over(rates: [f64; 4], horizon: f64) -> Load {
     let demand = rates.iter().sum();
-    Load { vehicles: demand * horizon / 3600.0, demand }
+    Load {
+        vehicles: demand * horizon / 3600.0,
+        demand,
+    }
 }
 
 /// The endless arrival times of a Poisson process, in seconds.
 pub fn poisson(hourly_rate: f64, random: &mut Random) -> impl Iterator<Item = f64> {
-    std::iter::successors(Some(0.0), move |time| Some(time + random.exponential(hourly_rate / 3600.0)))
-        .skip(1)
+    std::iter::successors(Some(0.0), move |time| {
+        Some(time + random.exponential(hourly_rate / 3600.0))
+    })
+    .skip(1)
 }
 
 /// The arrival times on one approach within the horizon, in no particular order.
 pub fn arrivals(settings: &Settings, hourly_rate: f64, random: &mut Random) -> Vec<Time> {
     let horizon = settings.real("horizon");
     if settings.text("arrivals") == Some("poisson") {
-        return poisson(hourly_rate, random).take_while(|&time| time < horizon).map(Time::nearest).collect();
+        return poisson(hourly_rate, random)
+            .take_while(|&time| time < horizon)
+            .map(Time::nearest)
+            .collect();
     }
     // The margin keeps a whole count from being floored away by binary noise.
     let count = (hourly_rate * horizon / 3600.0 + 1e-9).floor() as usize;
-    (0..count).map(|_| Time::nearest(random.unit() * horizon)).collect()
+    (0..count)
+        .map(|_| Time::nearest(random.unit() * horizon))
+        .collect()
 }
 
 /// Builds the instance from releases and their movements.
@@ -74,23 +102,21 @@ pub fn assemble(
         false => conflict(a, b).then(|| Number(settings.real("clearance"))),
     };
     releases.sort_unstable();
-    let vehicles = releases.into_iter().zip(1..).map(|((release, movement), number)| VehicleEntry {
-        id: format!("v{number}"),
-        movement: movements[movement].id.clone(),
-        release: Number(release.seconds()),
-        deadline: None,
-        weight: None,
-    });
-    let all = 0..movements.len();
-    let file = SequencingFile {
-        format: FORMAT,
-        problem: Problem::Sequencing.to_string(),
-        name: None,
-        objective: settings.text("objective").unwrap_or_default().into(),
-        meta: None,
-        separation: all.clone().map(|a| all.clone().map(|b| separation(a, b)).collect()).collect(),
-        vehicles: vehicles.collect(),
-        movements,
-    };
-    file.into_instance()
+    let vehicles = releases
+        .into_iter()
+        .zip(1..)
+        .map(|((release, movement), number)| VehicleEntry {
+            id: format!("v{number}"),
+            movement: movements[movement].id.clone(),
+            release: Number(release.seconds()),
+            deadline: None,
+            weight: None,
+        });
+    let all = || 0..movements.len();
+    let rows = all()
+        .map(|a| all().map(|b| separation(a, b)).collect())
+        .collect();
+    let vehicles = vehicles.collect();
+    let objective = settings.text("objective").unwrap_or_default();
+    SequencingFile::new(objective, movements, rows, vehicles).into_instance()
 }

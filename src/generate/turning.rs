@@ -2,7 +2,7 @@
 
 use super::traffic::{self, ARRIVALS, CLEARANCE, HEADWAY, HORIZON, OBJECTIVE, RATE, RATES};
 use super::{Family, Load};
-use crate::input::InputError;
+use crate::InputError;
 use crate::layout::{LaneUse, Layout, Turn};
 use crate::problem::Instance;
 use crate::problem::file::MovementEntry;
@@ -24,8 +24,18 @@ pub(super) const TURNING: Family = Family {
         .default("shared"),
         RATE,
         RATES,
-        Setting::new("left", Kind::Number(0.0, 1.0), "Share of vehicles that turn left").default("0.2"),
-        Setting::new("right", Kind::Number(0.0, 1.0), "Share of vehicles that turn right").default("0.2"),
+        Setting::new(
+            "left",
+            Kind::Number(0.0, 1.0),
+            "Share of vehicles that turn left",
+        )
+        .default("0.2"),
+        Setting::new(
+            "right",
+            Kind::Number(0.0, 1.0),
+            "Share of vehicles that turn right",
+        )
+        .default("0.2"),
         HORIZON,
         ARRIVALS,
         HEADWAY.default("1"),
@@ -42,14 +52,22 @@ fn rates(settings: &Settings) -> Result<[f64; 4], InputError> {
 
 fn load(settings: &Settings) -> Result<Load, InputError> {
     if settings.real("left") + settings.real("right") > 1.0 + 1e-9 {
-        return Err(InputError::new("the shares `left` and `right` add up to more than 1"));
+        return Err(InputError::new(
+            "the shares `left` and `right` add up to more than 1",
+        ));
     }
-    Ok(traffic::load_over(rates(settings)?, settings.real("horizon")))
+    Ok(traffic::load_over(
+        rates(settings)?,
+        settings.real("horizon"),
+    ))
 }
 
 fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputError> {
-    let lane_use =
-        if settings.text("lane-use") == Some("shared") { LaneUse::Shared } else { LaneUse::Exclusive };
+    let lane_use = if settings.text("lane-use") == Some("shared") {
+        LaneUse::Shared
+    } else {
+        LaneUse::Exclusive
+    };
     let layout = Layout::new(settings.real("lanes") as usize, lane_use);
     let paths = layout.paths();
     let (left, right) = (settings.real("left"), settings.real("right"));
@@ -60,11 +78,20 @@ fn build(settings: &Settings, random: &mut Random) -> Result<Instance, InputErro
         let mut random = random.split();
         for time in traffic::arrivals(settings, rate, &mut random) {
             let turn = Turn::ALL[random.weighted(&shares)];
-            let choices: Vec<usize> =
-                (0..paths.len()).filter(|&p| (paths[p].leg, paths[p].turn) == (leg, turn)).collect();
+            let choices: Vec<usize> = (0..paths.len())
+                .filter(|&p| (paths[p].leg, paths[p].turn) == (leg, turn))
+                .collect();
             releases.push((time, choices[random.below(choices.len())]));
         }
     }
-    let movements = paths.iter().map(|path| MovementEntry { id: path.id(), lane: path.lane_id() });
-    traffic::assemble(settings, movements.collect(), |a, b| layout.conflict(paths[a], paths[b]), releases)
+    let movements = paths.iter().map(|path| MovementEntry {
+        id: path.id(),
+        lane: path.lane_id(),
+    });
+    traffic::assemble(
+        settings,
+        movements.collect(),
+        |a, b| layout.conflict(paths[a], paths[b]),
+        releases,
+    )
 }

@@ -4,10 +4,13 @@ use rustc_hash::FxHashSet;
 
 use super::clock::{Clock, DAY, DateOrder, HOUR, WrittenDate, split_moment};
 use super::compass::{self, Direction, Manoeuvre};
-use super::demand::{Arrival, CLEARANCE, Demand, HEADWAY, LaneChooser, OBJECTIVE, PROBLEM, ROOM, WINDOW};
+use super::demand::{
+    Arrival, CLEARANCE, Demand, HEADWAY, LaneChooser, OBJECTIVE, PROBLEM, ROOM, WINDOW,
+};
 use super::sheet::{self, Numerals, Row, folded};
 use super::{Account, DATE_ORDER, DIRECTIONS, FILE, Importer, LAYOUT, Request, SHEET, counts};
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::layout::fleet::{MIX, VehicleType};
 use crate::layout::{LEGS, Layout, Turn};
 use crate::problem::{Time, limits};
@@ -20,7 +23,11 @@ pub const IMPORTER: Importer = Importer {
         FILE,
         LAYOUT,
         SHEET,
-        Setting::new("first-lane", Kind::Count(0, 1), "The number of the lane at the centre line"),
+        Setting::new(
+            "first-lane",
+            Kind::Count(0, 1),
+            "The number of the lane at the centre line",
+        ),
         DIRECTIONS,
         DATE_ORDER,
         counts::DECIMAL,
@@ -34,8 +41,17 @@ pub const IMPORTER: Importer = Importer {
     read,
 };
 
-const TIME_NAMES: [&str; 9] =
-    ["time", "arrivaltime", "arrival", "timestamp", "datetime", "release", "t", "seconds", "timeofday"];
+const TIME_NAMES: [&str; 9] = [
+    "time",
+    "arrivaltime",
+    "arrival",
+    "timestamp",
+    "datetime",
+    "release",
+    "t",
+    "seconds",
+    "timeofday",
+];
 const UNITS: [(&str, f64); 9] = [
     ("", 1.0),
     ("s", 1.0),
@@ -64,11 +80,15 @@ impl Columns {
     fn of(row: &Row) -> Option<Self> {
         let headings: Vec<String> = row.cells.iter().map(|cell| folded(cell)).collect();
         let find = |names: &[&str]| {
-            names.iter().find_map(|name| headings.iter().position(|heading| heading == name))
+            names
+                .iter()
+                .find_map(|name| headings.iter().position(|heading| heading == name))
         };
-        let mut timed =
-            TIME_NAMES.iter().flat_map(|name| UNITS.map(|(unit, factor)| (format!("{name}{unit}"), factor)));
-        let (time, seconds_per_unit) = timed.find_map(|(name, factor)| Some((find(&[&name])?, factor)))?;
+        let mut timed = TIME_NAMES
+            .iter()
+            .flat_map(|name| UNITS.map(|(unit, factor)| (format!("{name}{unit}"), factor)));
+        let (time, seconds_per_unit) =
+            timed.find_map(|(name, factor)| Some((find(&[&name])?, factor)))?;
         let columns = Self {
             time,
             seconds_per_unit,
@@ -76,21 +96,41 @@ impl Columns {
             approach: find(&["approach", "leg", "from", "origin", "arm"]),
             heading: find(&["direction", "dir", "heading", "bound"]),
             lane: find(&["lane", "laneid", "laneno"]),
-            turn: find(&["turn", "movement", "manoeuvre", "maneuver", "turningmovement"]),
+            turn: find(&[
+                "turn",
+                "movement",
+                "manoeuvre",
+                "maneuver",
+                "turningmovement",
+            ]),
             kind: find(&["type", "vehicletype", "class", "vehicleclass", "vtype"]),
             id: find(&["id", "vehicleid", "vehicle", "vehid"]),
         };
-        columns.approach.or(columns.heading).or(columns.lane).or(columns.turn).map(|_| columns)
+        columns
+            .approach
+            .or(columns.heading)
+            .or(columns.lane)
+            .or(columns.turn)
+            .map(|_| columns)
     }
 
     fn all(&self) -> [Option<usize>; 8] {
-        [Some(self.time), self.date, self.approach, self.heading, self.lane, self.turn, self.kind, self.id]
+        [
+            Some(self.time),
+            self.date,
+            self.approach,
+            self.heading,
+            self.lane,
+            self.turn,
+            self.kind,
+            self.id,
+        ]
     }
 }
 
 fn read(request: &Request, account: &mut Account) -> Result<Demand, InputError> {
-    let (path, layout) =
-        (request.folder.join(request.required("file")?), Layout::parse(request.required("layout")?)?);
+    let path = request.folder.join(request.required("file")?);
+    let layout = Layout::parse(request.required("layout")?)?;
     let mut demand = Demand::on(&layout, super::stem(&path), request);
     let rows = sheet::read(&path, request.settings.text("sheet"), |rows| {
         rows.iter().any(|row| Columns::of(row).is_some())
@@ -98,9 +138,17 @@ fn read(request: &Request, account: &mut Account) -> Result<Demand, InputError> 
     demand.arrivals = rows
         .and_then(|rows| arrivals(&rows, &layout, request, account))
         .map_err(|error| error.in_file(&path))?;
-    let first = demand.arrivals.first().map_or(0, |first| first.release.millis());
+    let first = demand
+        .arrivals
+        .first()
+        .map_or(0, |first| first.release.millis());
     demand.start = Time::from_millis(
-        first - first % request.settings.number("window").map_or(1, |window| Time::nearest(window).millis()),
+        first
+            - first
+                % request
+                    .settings
+                    .number("window")
+                    .map_or(1, |window| Time::nearest(window).millis()),
     );
     Ok(demand)
 }
@@ -111,17 +159,26 @@ fn arrivals(
     request: &Request,
     account: &mut Account,
 ) -> Result<Vec<Arrival>, InputError> {
-    let header = rows.iter().enumerate().find_map(|(index, row)| Some((index, Columns::of(row)?)));
-    let (index, columns) =
-        header.ok_or_else(|| InputError::new("no row has the headings `time` and `approach` or `lane`"))?;
+    let header = rows
+        .iter()
+        .enumerate()
+        .find_map(|(index, row)| Some((index, Columns::of(row)?)));
+    let (index, columns) = header.ok_or_else(|| {
+        InputError::new("no row has the headings `time` and `approach` or `lane`")
+    })?;
     let unused = rows[index]
         .cells
         .iter()
         .enumerate()
         .filter(|&(column, name)| !name.is_empty() && !columns.all().contains(&Some(column)));
-    unused.for_each(|(_, name)| account.leave_out(1, "columns with no meaning here", || format!("`{name}`")));
+    unused.for_each(|(_, name)| {
+        account.leave_out(1, "columns with no meaning here", || format!("`{name}`"))
+    });
     let (width, header) = (rows[index].cells.len(), &rows[index].cells);
-    let rows: Vec<&Row> = rows[index + 1..].iter().filter(|row| row.cells != *header).collect();
+    let rows: Vec<&Row> = rows[index + 1..]
+        .iter()
+        .filter(|row| row.cells != *header)
+        .collect();
     if rows.len() > limits::VEHICLES {
         return Err(InputError::new(format!(
             "{} vehicles are above the limit of {}",
@@ -129,17 +186,23 @@ fn arrivals(
             limits::VEHICLES
         )));
     }
-    if let Some((row, column)) = rows
-        .iter()
-        .find_map(|row| Some((row, (width..row.cells.len()).find(|&column| !row.cells[column].is_empty())?)))
-    {
+    if let Some((row, column)) = rows.iter().find_map(|row| {
+        Some((
+            row,
+            (width..row.cells.len()).find(|&column| !row.cells[column].is_empty())?,
+        ))
+    }) {
         return Err(row.error(column, "the row has more cells than there are headings; a decimal comma needs quotes or another separator"));
     }
 
     let placer = Placer::new(&columns, &rows, layout, request)?;
-    let mut timed: Vec<(Time, usize)> = times(&rows, &columns, request)?.into_iter().zip(0..).collect();
+    let mut timed: Vec<(Time, usize)> = times(&rows, &columns, request)?
+        .into_iter()
+        .zip(0..)
+        .collect();
     timed.sort();
-    let (mut chooser, mut ids) = (LaneChooser::new(LEGS.len() * layout.lanes()), FxHashSet::default());
+    let mut chooser = LaneChooser::new(LEGS.len() * layout.lanes());
+    let mut ids = FxHashSet::default();
     let arrival = |(release, index): (Time, usize)| {
         let row = rows[index];
         let id = columns
@@ -148,7 +211,10 @@ fn arrivals(
             .filter(|id| !id.is_empty())
             .map_or_else(|| format!("v{}", index + 1), str::to_owned);
         if !ids.insert(id.clone()) {
-            return Err(row.error(columns.id.unwrap_or(0), format!("the id `{id}` is used twice")));
+            return Err(row.error(
+                columns.id.unwrap_or(0),
+                format!("the id `{id}` is used twice"),
+            ));
         }
         let kind = vehicle_type(columns.kind.map_or("", |column| row.cell(column)), account);
         Ok(Arrival {
@@ -163,54 +229,68 @@ fn arrivals(
 }
 
 fn vehicle_type(name: &str, account: &mut Account) -> &'static VehicleType {
-    MIX.iter().find(|kind| kind.names.iter().any(|known| folded(known) == folded(name))).unwrap_or_else(
-        || {
-            account.leave_out(
-                usize::from(!name.is_empty()),
-                "unknown vehicle types, which are taken as cars",
-                || format!("`{name}`"),
-            );
-            &MIX[0]
-        },
-    )
+    let is_name = |known: &&str| folded(known) == folded(name);
+    let known = MIX.iter().find(|kind| kind.names.iter().any(is_name));
+    if known.is_none() && !name.is_empty() {
+        let reason = "unknown vehicle types, which are taken as cars";
+        account.leave_out(1, reason, || format!("`{name}`"));
+    }
+    known.unwrap_or(&MIX[0])
 }
 
 /// Numbers are kept as they are. Clock times count from the first day's midnight.
 fn times(rows: &[&Row], columns: &Columns, request: &Request) -> Result<Vec<Time>, InputError> {
-    let numerals =
-        Numerals::learn(rows.iter().map(|row| row.cell(columns.time)), request.settings.text("decimal"));
+    let numerals = Numerals::learn(
+        rows.iter().map(|row| row.cell(columns.time)),
+        request.settings.text("decimal"),
+    );
     let date_of = |row: &Row| -> Result<Option<WrittenDate>, InputError> {
-        let own = columns.date.map(|column| {
-            split_moment(row.cell(column))
-                .0
-                .ok_or_else(|| row.error(column, format!("`{}` is not a date", row.cell(column))))
-        });
-        Ok(own
-            .transpose()?
-            .or(split_moment(row.cell(columns.time)).0.filter(|_| row.cell(columns.time).contains(':'))))
+        if let Some(column) = columns.date {
+            let cell = row.cell(column);
+            let (date, _) = split_moment(cell);
+            let refusal = || row.error(column, format!("`{cell}` is not a date"));
+            return date.map(Some).ok_or_else(refusal);
+        }
+        let moment = row.cell(columns.time);
+        let (date, _) = split_moment(moment);
+        Ok(date.filter(|_| moment.contains(':')))
     };
-    let dates = rows.iter().map(|row| date_of(row)).collect::<Result<Vec<_>, _>>()?;
-    let has_several_days = dates.iter().flatten().collect::<FxHashSet<_>>().len() > 1;
-    let order = DateOrder::learn(dates.iter().flatten().copied(), request.settings.text("date-order"))?;
-    let days = dates
+    let dates = rows
         .iter()
-        .map(|date| date.filter(|_| has_several_days).map(|date| order.read(date)).transpose())
+        .map(|row| date_of(row))
         .collect::<Result<Vec<_>, _>>()?;
+    let has_several_days = dates.iter().flatten().collect::<FxHashSet<_>>().len() > 1;
+    let order = DateOrder::learn(
+        dates.iter().flatten().copied(),
+        request.settings.text("date-order"),
+    )?;
+    let day_of = |date: &Option<WrittenDate>| match date {
+        Some(date) if has_several_days => order.read(*date).map(Some),
+        _ => Ok(None),
+    };
+    let days: Vec<_> = dates.iter().map(day_of).collect::<Result<_, _>>()?;
     let first_day = days.iter().flatten().min().copied();
 
     let (mut times, mut wraps, mut first_zone): (Vec<Time>, _, _) = (Vec::new(), Time::ZERO, None);
     for ((row, day), date) in rows.iter().zip(days).zip(dates) {
         let cell = row.cell(columns.time);
         let time = if let Some(number) = numerals.parse(cell, Some('.')) {
-            let seconds = number.map_err(|cause| row.error(columns.time, cause))? * columns.seconds_per_unit;
+            let seconds =
+                number.map_err(|cause| row.error(columns.time, cause))? * columns.seconds_per_unit;
             let is_valid = (0.0..=limits::SECONDS).contains(&seconds);
             is_valid.then(|| Time::nearest(seconds)).ok_or_else(|| {
-                row.error(columns.time, format!("`{cell}` is not from 0 to {} seconds", limits::SECONDS))
+                row.error(
+                    columns.time,
+                    format!("`{cell}` is not from 0 to {} seconds", limits::SECONDS),
+                )
             })?
         } else {
             let (text, zone) = split_zone(split_moment(cell).1);
             let clock = Clock::parse(text, false).ok_or_else(|| {
-                row.error(columns.time, format!("`{cell}` is neither seconds nor a time of day"))
+                row.error(
+                    columns.time,
+                    format!("`{cell}` is neither seconds nor a time of day"),
+                )
             })?;
             let time = clock.time + *first_zone.get_or_insert(zone) - zone;
             let fall = times.last().map_or(Time::ZERO, |&last| last - time - wraps);
@@ -228,11 +308,9 @@ fn times(rows: &[&Row], columns: &Columns, request: &Request) -> Result<Vec<Time
             }
             time + wraps
         };
-        times.push(
-            time + Time::from_millis(
-                day.zip(first_day).map_or(0, |(day, first)| (day - first).num_milliseconds()),
-            ),
-        );
+        let since_first_day = day.zip(first_day).map(|(day, first)| day - first);
+        let millis = since_first_day.map_or(0, |span| span.num_milliseconds());
+        times.push(time + Time::from_millis(millis));
     }
     Ok(times)
 }
@@ -241,7 +319,14 @@ fn times(rows: &[&Row], columns: &Columns, request: &Request) -> Result<Vec<Time
 fn split_zone(text: &str) -> (&str, Time) {
     let offset = |at: usize| {
         let size = Clock::parse(&text[at + 1..], true)?.time;
-        Some((&text[..at], if text[at..].starts_with('-') { Time::ZERO - size } else { size }))
+        Some((
+            &text[..at],
+            if text[at..].starts_with('-') {
+                Time::ZERO - size
+            } else {
+                size
+            },
+        ))
     };
     text.rfind(['+', '-'])
         .filter(|&at| text.len() - at > 4)
@@ -259,9 +344,15 @@ struct Placer<'a> {
 
 /// `N1`, `NB 2`, `N` or `2`.
 fn split_lane(cell: &str) -> (&str, Option<usize>) {
-    let cell = cell.strip_suffix(".0").or(cell.strip_suffix(",0")).unwrap_or(cell);
+    let cell = cell
+        .strip_suffix(".0")
+        .or(cell.strip_suffix(",0"))
+        .unwrap_or(cell);
     let name = cell.trim_end_matches(|letter: char| letter.is_ascii_digit());
-    (if folded(name) == "lane" { "" } else { name }, cell[name.len()..].parse().ok())
+    (
+        if folded(name) == "lane" { "" } else { name },
+        cell[name.len()..].parse().ok(),
+    )
 }
 
 impl<'a> Placer<'a> {
@@ -287,29 +378,52 @@ impl<'a> Placer<'a> {
                 ));
             }
         };
-        Ok(Self { columns, layout, directions: request.settings.text("directions"), first_lane })
+        Ok(Self {
+            columns,
+            layout,
+            directions: request.settings.text("directions"),
+            first_lane,
+        })
     }
 
     fn movement(&self, row: &Row, chooser: &mut LaneChooser) -> Result<usize, InputError> {
         let filled = |column: Option<usize>| {
-            column.map(|column| (column, row.cell(column))).filter(|(_, cell)| !cell.is_empty())
+            column
+                .map(|column| (column, row.cell(column)))
+                .filter(|(_, cell)| !cell.is_empty())
         };
         let (mut legs, mut turn, mut lane) = (Vec::new(), None, None);
         let mut add_leg = |direction: Direction, is_heading: bool| {
-            legs.push(direction.leg(self.directions.map_or(is_heading, |option| option == "heading")))
+            legs.push(
+                direction.leg(
+                    self.directions
+                        .map_or(is_heading, |option| option == "heading"),
+                ),
+            )
         };
         let unknown = |column: usize, what: &str, known: &[&str]| {
-            row.error(column, input::unknown(what, row.cell(column), known.iter().copied()))
+            row.error(
+                column,
+                input::unknown(what, row.cell(column), known.iter().copied()),
+            )
         };
         let approach = |column: usize, text: &str| {
-            Direction::find(text)
-                .ok_or_else(|| unknown(column, "approach", &["N", "E", "S", "W", "NB", "EB", "SB", "WB"]))
+            Direction::find(text).ok_or_else(|| {
+                unknown(
+                    column,
+                    "approach",
+                    &["N", "E", "S", "W", "NB", "EB", "SB", "WB"],
+                )
+            })
         };
 
         if let Some((column, cell)) = filled(self.columns.approach)
             .or(filled(self.columns.heading).filter(|(_, cell)| Direction::find(cell).is_some()))
         {
-            add_leg(approach(column, cell)?, Some(column) == self.columns.heading);
+            add_leg(
+                approach(column, cell)?,
+                Some(column) == self.columns.heading,
+            );
         }
         if let Some((column, cell)) = filled(self.columns.lane) {
             let (name, number) = split_lane(cell);
@@ -317,20 +431,28 @@ impl<'a> Placer<'a> {
                 add_leg(approach(column, name)?, false);
             }
             let index = |number: usize| {
-                number.checked_sub(self.first_lane).filter(|&lane| lane < self.layout.lanes())
+                number
+                    .checked_sub(self.first_lane)
+                    .filter(|&lane| lane < self.layout.lanes())
             };
             lane = number
                 .map(|number| {
-                    index(number).ok_or_else(|| row.error(column, format!("the layout has no lane `{cell}`")))
+                    index(number).ok_or_else(|| {
+                        row.error(column, format!("the layout has no lane `{cell}`"))
+                    })
                 })
                 .transpose()?;
         }
         if let Some((column, cell)) = filled(self.columns.turn)
             .or(filled(self.columns.heading).filter(|(_, cell)| Direction::find(cell).is_none()))
         {
-            let (direction, manoeuvre) = Manoeuvre::parse(cell)
-                .map_or_else(|| compass::movement(cell).unzip(), |manoeuvre| (None, Some(manoeuvre)));
-            direction.into_iter().for_each(|direction| add_leg(direction, false));
+            let (direction, manoeuvre) = Manoeuvre::parse(cell).map_or_else(
+                || compass::movement(cell).unzip(),
+                |manoeuvre| (None, Some(manoeuvre)),
+            );
+            direction
+                .into_iter()
+                .for_each(|direction| add_leg(direction, false));
             turn = Some(
                 manoeuvre
                     .and_then(Manoeuvre::turn)
@@ -339,11 +461,15 @@ impl<'a> Placer<'a> {
         }
 
         let fault = |cause: &str| InputError::at(format!("line {}", row.line), cause);
-        let &leg = legs.first().ok_or_else(|| fault("the row names no approach"))?;
+        let &leg = legs
+            .first()
+            .ok_or_else(|| fault("the row names no approach"))?;
         if legs.iter().any(|&other| other != leg) {
             return Err(fault("its cells name different approaches"));
         }
-        let turns = turn.map_or(vec![Turn::Through, Turn::Left, Turn::Right], |turn| vec![turn]);
+        let turns = turn.map_or(vec![Turn::Through, Turn::Left, Turn::Right], |turn| {
+            vec![turn]
+        });
         turns
             .into_iter()
             .find_map(|turn| chooser.choose_in(self.layout, leg, lane, turn))

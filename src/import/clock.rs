@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 
 use super::listed;
-use crate::input::InputError;
+use crate::InputError;
 use crate::problem::Time;
 
 pub const HOUR: Time = Time::from_millis(3_600_000);
@@ -45,16 +45,26 @@ impl Clock {
             ref parts => parts.to_vec(),
         };
         let whole = |part: &str| {
-            part.parse::<u8>().ok().filter(|_| part.len() <= 2 && !part.starts_with('+')).map(i64::from)
+            part.parse::<u8>()
+                .ok()
+                .filter(|_| part.len() <= 2 && !part.starts_with('+'))
+                .map(i64::from)
         };
-        let (hour, minute) =
-            (whole(parts[0])?, whole(parts.get(1).filter(|minute| minute.len() == 2 || digits.len() == 1)?)?);
-        let second = parts.get(2).map_or(Some(0.0), |second| second.replace(',', ".").parse::<f64>().ok())?;
+        let hour = whole(parts[0])?;
+        let minute = whole(
+            parts
+                .get(1)
+                .filter(|minute| minute.len() == 2 || digits.len() == 1)?,
+        )?;
+        let second = parts.get(2).map_or(Some(0.0), |second| {
+            second.replace(',', ".").parse::<f64>().ok()
+        })?;
         let hour = match meridiem {
             Some(offset) => Some(hour % 12 + offset).filter(|_| hour <= 12)?,
             None => hour,
         };
-        let is_valid = parts.len() <= 3 && hour < 48 && minute < 60 && (0.0..60.0).contains(&second);
+        let is_valid =
+            parts.len() <= 3 && hour < 48 && minute < 60 && (0.0..60.0).contains(&second);
         is_valid.then(|| Self {
             time: Time::from_millis((hour * 60 + minute) * 60_000) + Time::nearest(second),
             has_meridiem: meridiem.is_some(),
@@ -63,7 +73,11 @@ impl Clock {
 }
 
 pub fn show(time: Time) -> String {
-    format!("{:02}:{:02}", time.millis() / 3_600_000, time.millis() / 60_000 % 60)
+    format!(
+        "{:02}:{:02}",
+        time.millis() / 3_600_000,
+        time.millis() / 60_000 % 60
+    )
 }
 
 /// A date whose order of day and month may be open.
@@ -75,7 +89,10 @@ pub struct WrittenDate {
 
 impl WrittenDate {
     pub fn parse(text: &str) -> Option<Self> {
-        let certain = |date: NaiveDate| Self { day_first: Some(date), month_first: Some(date) };
+        let certain = |date: NaiveDate| Self {
+            day_first: Some(date),
+            month_first: Some(date),
+        };
         let text = text.trim();
         if text.contains(char::is_alphabetic) {
             const FORMATS: [&str; 8] = [
@@ -94,13 +111,16 @@ impl WrittenDate {
                 .filter(|date| date.year() > 1900)
                 .map(certain);
         }
-        let parts: Vec<&str> = if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit()) {
+        let parts: Vec<&str> = if text.len() == 8 && text.bytes().all(|byte| byte.is_ascii_digit())
+        {
             vec![&text[..4], &text[4..6], &text[6..]]
         } else {
             text.split(['/', '-', '.']).collect()
         };
-        let [a, b, c] =
-            parts.iter().map(|part| part.parse::<u16>().ok().map(u32::from)).collect::<Option<Vec<_>>>()?[..]
+        let [a, b, c] = parts
+            .iter()
+            .map(|part| part.parse::<u16>().ok().map(u32::from))
+            .collect::<Option<Vec<_>>>()?[..]
         else {
             return None;
         };
@@ -118,7 +138,10 @@ impl WrittenDate {
         };
         // Dates with points are never written month first.
         let date = if text.contains('.') && date.day_first.is_some() {
-            Self { month_first: None, ..date }
+            Self {
+                month_first: None,
+                ..date
+            }
         } else {
             date
         };
@@ -128,10 +151,19 @@ impl WrittenDate {
 
 /// A cell with a date, a time of day, or a date and then a time.
 pub fn split_moment(cell: &str) -> (Option<WrittenDate>, &str) {
-    let cuts = cell.match_indices([' ', 'T', 't']).map(|(at, _)| (&cell[..at], &cell[at + 1..])).take(6);
-    let mut readings = [(cell, "")].into_iter().chain(cuts).filter_map(|(date, rest)| {
-        Some((Some(WrittenDate::parse(date.trim_end_matches(','))?), rest.trim()))
-    });
+    let cuts = cell
+        .match_indices([' ', 'T', 't'])
+        .map(|(at, _)| (&cell[..at], &cell[at + 1..]))
+        .take(6);
+    let mut readings = [(cell, "")]
+        .into_iter()
+        .chain(cuts)
+        .filter_map(|(date, rest)| {
+            Some((
+                Some(WrittenDate::parse(date.trim_end_matches(','))?),
+                rest.trim(),
+            ))
+        });
     readings.next().unwrap_or((None, cell))
 }
 
@@ -149,33 +181,33 @@ impl DateOrder {
         dates: impl Iterator<Item = WrittenDate> + Clone,
         option: Option<&str>,
     ) -> Result<Self, InputError> {
-        let (day_first, month_first) = (
-            dates.clone().all(|date| date.day_first.is_some()),
-            dates.clone().all(|date| date.month_first.is_some()),
-        );
+        let day_first = dates.clone().all(|date| date.day_first.is_some());
+        let month_first = dates.clone().all(|date| date.month_first.is_some());
         match (option, day_first, month_first) {
             (Some("dmy"), true, _) | (None, true, false) => Ok(Self::DayFirst),
             (Some("mdy"), _, true) | (None, false, true) => Ok(Self::MonthFirst),
             (None, true, true) => Ok(Self::Open),
-            (Some(order), ..) => {
-                Err(InputError::new(format!("some dates cannot be read as --date-order {order}")))
-            }
-            (None, ..) => Err(InputError::new("some dates have the day first and others the month")),
+            (Some(order), ..) => Err(InputError::new(format!(
+                "some dates cannot be read as --date-order {order}"
+            ))),
+            (None, ..) => Err(InputError::new(
+                "some dates have the day first and others the month",
+            )),
         }
     }
 
     pub fn read(self, date: WrittenDate) -> Result<NaiveDate, InputError> {
         match (self, date.day_first, date.month_first) {
             (Self::Open, Some(a), Some(b)) if a != b => {
-                let readings =
-                    listed([a, b].map(|date| date.format("%-d %B %Y").to_string())).replace(", ", " or ");
+                let readings = listed([a, b].map(|date| date.format("%-d %B %Y").to_string()))
+                    .replace(", ", " or ");
                 Err(InputError::new(format!(
                     "a date is ambiguous: it could be {readings}; settle it with --date-order dmy or --date-order mdy"
                 )))
             }
-            (Self::MonthFirst, other, date) | (_, date, other) => {
-                date.or(other).ok_or_else(|| InputError::new("a date is invalid"))
-            }
+            (Self::MonthFirst, other, date) | (_, date, other) => date
+                .or(other)
+                .ok_or_else(|| InputError::new("a date is invalid")),
         }
     }
 }

@@ -20,8 +20,14 @@ impl Direction {
 
     /// Also finds it beside a street name, as in `Main St (Northbound)`.
     pub fn find(text: &str) -> Option<Self> {
-        let words: Vec<String> = text.split(|letter: char| !letter.is_alphanumeric()).map(folded).collect();
-        let phrases = words.windows(2).map(|pair| pair.concat()).chain(words.iter().cloned());
+        let words: Vec<String> = text
+            .split(|letter: char| !letter.is_alphanumeric())
+            .map(folded)
+            .collect();
+        let phrases = words
+            .windows(2)
+            .map(|pair| pair.concat())
+            .chain(words.iter().cloned());
         Self::parse(text).or_else(|| {
             phrases
                 .filter_map(|phrase| Self::from_folded(&phrase))
@@ -30,18 +36,23 @@ impl Direction {
     }
 
     fn from_folded(word: &str) -> Option<Self> {
-        let point = |name: &str| POINTS.iter().position(|point| name == *point || name == &point[..1]);
-        let origin = ["from"]
-            .iter()
-            .filter_map(|prefix| word.strip_prefix(prefix))
-            .chain(["leg", "approach", "arm"].iter().filter_map(|suffix| word.strip_suffix(suffix)));
+        let point = |name: &str| {
+            POINTS
+                .iter()
+                .position(|point| name == *point || name == &point[..1])
+        };
+        let suffixed = ["leg", "approach", "arm"].map(|suffix| word.strip_suffix(suffix));
+        let origins = [word.strip_prefix("from")].into_iter().chain(suffixed);
+        let origin = origins.flatten().find_map(point);
         let word = word
             .strip_suffix("approach")
             .filter(|rest| rest.ends_with('b') || rest.ends_with("bound"))
             .unwrap_or(word);
-        let heading =
-            ["bound", "bnd", "b"].iter().filter_map(|suffix| word.strip_suffix(suffix)).find_map(point);
-        let from = origin.filter_map(point).next().or(heading.map(|point| (point + 2) % LEGS.len()));
+        let heading = ["bound", "bnd", "b"]
+            .iter()
+            .filter_map(|suffix| word.strip_suffix(suffix))
+            .find_map(point);
+        let from = origin.or(heading.map(|point| (point + 2) % LEGS.len()));
         from.map(Self::From).or_else(|| point(word).map(Self::Bare))
     }
 
@@ -77,7 +88,9 @@ impl Manoeuvre {
             "r" | "rt" | "right" | "rightturn" | "rightturns" | "rights" => Self::Turn(Turn::Right),
             "u" | "ut" | "uturn" | "uturns" => Self::UTurn,
             "total" | "tot" | "apptotal" | "approachtotal" | "sum" | "all" => Self::Total,
-            "p" | "ped" | "peds" | "pedestrians" | "bike" | "bikes" | "bicycles" => Self::NotMotorised,
+            "p" | "ped" | "peds" | "pedestrians" | "bike" | "bikes" | "bicycles" => {
+                Self::NotMotorised
+            }
             _ => return None,
         })
     }
@@ -95,12 +108,16 @@ impl Manoeuvre {
 /// Both in one word, as in `NBL` or `Southbound Thru`.
 pub fn movement(text: &str) -> Option<(Direction, Manoeuvre)> {
     let word = Some(folded(text)).filter(|word| word.is_ascii() && word.len() < 40)?;
-    let word = word.strip_prefix("vol").or(word.strip_suffix("count")).unwrap_or(&word);
+    let word = word
+        .strip_prefix("vol")
+        .or(word.strip_suffix("count"))
+        .unwrap_or(&word);
     // `EST` and `SUM` are words, not the east leg's straight-on and the like.
     let split = |at: usize| {
         Some((
             Direction::from_folded(&word[..at])?,
-            Manoeuvre::from_folded(&word[at..]).filter(|_| at > 1 || !word[at..].starts_with('s'))?,
+            Manoeuvre::from_folded(&word[at..])
+                .filter(|_| at > 1 || !word[at..].starts_with('s'))?,
         ))
     };
     (1..word.len()).rev().find_map(split)

@@ -3,35 +3,50 @@
 use serde_json::json;
 
 use super::{Account, Request};
-use crate::input::InputError;
+use crate::InputError;
 use crate::layout::fleet::{GAP_METRES, profit};
 use crate::layout::{LEGS, Layout, Turn};
 use crate::problem::file::{
-    CpcmkpFile, ExitEntry, FORMAT, MovementEntry, Number, QueuedEntry, RouteEntry, SequencingFile,
+    CpcmkpFile, ExitEntry, MovementEntry, Number, QueuedEntry, RouteEntry, SequencingFile,
     VehicleEntry,
 };
-use crate::problem::{Instance, Problem, Time, limits};
+use crate::problem::{Instance, Time, limits};
 use crate::settings::{Kind, Setting};
 
 const SEPARATION: Kind = Kind::Number(0.001, limits::SEPARATION_SECONDS);
-pub const HEADWAY: Setting = Setting::new("headway", SEPARATION, "Separation within a lane").unit("s");
-pub const CLEARANCE: Setting =
-    Setting::new("clearance", SEPARATION, "Separation between conflicting movements").unit("s");
-pub const OBJECTIVE: Setting =
-    Setting::new("objective", Kind::Choice(&["total-delay", "makespan"]), "What to minimise")
-        .default("total-delay");
-pub const WINDOW: Setting =
-    Setting::new("window", Kind::Number(0.001, 1e9), "Cut the demand into instances of this length")
-        .unit("s");
+pub const HEADWAY: Setting =
+    Setting::new("headway", SEPARATION, "Separation within a lane").unit("s");
+pub const CLEARANCE: Setting = Setting::new(
+    "clearance",
+    SEPARATION,
+    "Separation between conflicting movements",
+)
+.unit("s");
+pub const OBJECTIVE: Setting = Setting::new(
+    "objective",
+    Kind::Choice(&["total-delay", "makespan"]),
+    "What to minimise",
+)
+.default("total-delay");
+pub const WINDOW: Setting = Setting::new(
+    "window",
+    Kind::Number(0.001, 1e9),
+    "Cut the demand into instances of this length",
+)
+.unit("s");
 pub const PROBLEM: Setting = Setting::new(
     "problem",
     Kind::Choice(&["sequencing", "cpcmkp"]),
     "Schedules, or the queues at the end of each window",
 )
 .default("sequencing");
-pub const ROOM: Setting = Setting::new("room", Kind::Number(0.0, 1e6), "Free room in each exit, for cpcmkp")
-    .unit("m")
-    .default("200");
+pub const ROOM: Setting = Setting::new(
+    "room",
+    Kind::Number(0.0, 1e6),
+    "Free room in each exit, for cpcmkp",
+)
+.unit("m")
+.default("200");
 
 const MOST_WINDOWS: usize = 10_000;
 
@@ -98,18 +113,14 @@ impl Demand {
             lane: path.lane_id(),
             exit: format!("{}-out{}", LEGS[path.exit_leg()], path.lane),
         });
-        let row = |&a| {
-            paths
-                .iter()
-                .map(|&b| {
-                    if layout.conflict(a, b) {
-                        Some(real("clearance"))
-                    } else {
-                        (a.lane_id() == b.lane_id()).then(|| real("headway"))
-                    }
-                })
-                .collect()
+        let separation = |a, b| {
+            if layout.conflict(a, b) {
+                Some(real("clearance"))
+            } else {
+                (a.lane_id() == b.lane_id()).then(|| real("headway"))
+            }
         };
+        let row = |&a| paths.iter().map(|&b| separation(a, b)).collect();
         Self {
             name,
             movements: ways.collect(),
@@ -125,7 +136,8 @@ impl Demand {
         account: &mut Account,
     ) -> Result<Vec<Instance>, InputError> {
         self.arrivals.sort_by_key(|arrival| arrival.release);
-        let lanes: rustc_hash::FxHashSet<&str> = self.movements.iter().map(|way| way.lane.as_str()).collect();
+        let lanes: rustc_hash::FxHashSet<&str> =
+            self.movements.iter().map(|way| way.lane.as_str()).collect();
         account.note(format!(
             "imported: {} vehicles, {} movements, {} lanes",
             self.arrivals.len(),
@@ -142,20 +154,40 @@ impl Demand {
             Ok(instance?.described(name, Some(json!({"seed": request.seed, "until": end}))))
         };
         let Some(window) = request.settings.number("window").map(Time::nearest) else {
-            let end = self.arrivals.last().map_or(self.start, |last| last.release + Time::from_millis(1000));
+            let end = self
+                .arrivals
+                .last()
+                .map_or(self.start, |last| last.release + Time::from_millis(1000));
             return Ok(vec![build(&self.arrivals, end, self.name.clone())?]);
         };
-        let number =
-            |arrival: &Arrival| (arrival.release - self.start).millis().div_euclid(window.millis()) + 1;
-        let windows: Vec<&[Arrival]> = self.arrivals.chunk_by(|a, b| number(a) == number(b)).collect();
+        let number = |arrival: &Arrival| {
+            (arrival.release - self.start)
+                .millis()
+                .div_euclid(window.millis())
+                + 1
+        };
+        let windows: Vec<&[Arrival]> = self
+            .arrivals
+            .chunk_by(|a, b| number(a) == number(b))
+            .collect();
         if windows.len() > MOST_WINDOWS {
             return Err(InputError::at(
                 "window",
-                format!("{} instances are above the limit of {MOST_WINDOWS}", windows.len()),
+                format!(
+                    "{} instances are above the limit of {MOST_WINDOWS}",
+                    windows.len()
+                ),
             ));
         }
-        account.note(format!("cut into {} windows of {window} s that have vehicles", windows.len()));
-        let digits = self.arrivals.last().map_or(0, |last| number(last).to_string().len()).max(3);
+        account.note(format!(
+            "cut into {} windows of {window} s that have vehicles",
+            windows.len()
+        ));
+        let digits = self
+            .arrivals
+            .last()
+            .map_or(0, |last| number(last).to_string().len())
+            .max(3);
         let cut = |arrivals: &&[Arrival]| {
             let number = number(&arrivals[0]);
             build(
@@ -175,60 +207,55 @@ impl Demand {
             deadline: None,
             weight: None,
         };
-        let file = SequencingFile {
-            format: FORMAT,
-            problem: Problem::Sequencing.to_string(),
-            name: None,
-            objective: request.required("objective")?.into(),
-            meta: None,
-            movements: self
-                .movements
-                .iter()
-                .map(|way| MovementEntry { id: way.id.clone(), lane: way.lane.clone() })
-                .collect(),
-            separation: self
-                .separation
-                .iter()
-                .map(|row| row.iter().map(|gap| gap.map(Number)).collect())
-                .collect(),
-            vehicles: arrivals.iter().map(vehicle).collect(),
-        };
-        file.into_instance()
+        let movements = self.movements.iter().map(|way| MovementEntry {
+            id: way.id.clone(),
+            lane: way.lane.clone(),
+        });
+        let row = |gaps: &Vec<Option<f64>>| gaps.iter().map(|gap| gap.map(Number)).collect();
+        SequencingFile::new(
+            request.required("objective")?,
+            movements.collect(),
+            self.separation.iter().map(row).collect(),
+            arrivals.iter().map(vehicle).collect(),
+        )
+        .into_instance()
     }
 
     /// The queues at `end`, had nobody crossed since the window began.
-    fn snapshot(&self, arrivals: &[Arrival], end: Time, request: &Request) -> Result<Instance, InputError> {
+    fn snapshot(
+        &self,
+        arrivals: &[Arrival],
+        end: Time,
+        request: &Request,
+    ) -> Result<Instance, InputError> {
         let ways = &self.movements;
         let exits: indexmap::IndexSet<&String> = ways.iter().map(|way| &way.exit).collect();
         let pairs = (0..ways.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let foes = pairs.filter(|&(a, b)| ways[a].lane != ways[b].lane && self.separation[a][b].is_some());
+        let foes =
+            pairs.filter(|&(a, b)| ways[a].lane != ways[b].lane && self.separation[a][b].is_some());
         let vehicle = |arrival: &Arrival| QueuedEntry {
             id: arrival.id.clone(),
             movement: ways[arrival.movement].id.clone(),
             length: Number(arrival.length),
             profit: Number(profit((end - arrival.release).seconds(), arrival.priority)),
         };
-        let file = CpcmkpFile {
-            format: FORMAT,
-            problem: Problem::Cpcmkp.to_string(),
-            name: None,
-            gap: Number(GAP_METRES),
-            meta: None,
-            exits: exits
-                .into_iter()
-                .map(|id| ExitEntry { id: id.clone(), capacity: Number(request.settings.real("room")) })
-                .collect(),
-            movements: ways
-                .iter()
-                .map(|way| RouteEntry {
-                    id: way.id.clone(),
-                    lane: way.lane.clone(),
-                    exits: vec![way.exit.clone()],
-                })
-                .collect(),
-            conflicts: foes.map(|(a, b)| [ways[a].id.clone(), ways[b].id.clone()]).collect(),
-            vehicles: arrivals.iter().map(vehicle).collect(),
+        let exit = |id: &String| ExitEntry {
+            id: id.clone(),
+            capacity: Number(request.settings.real("room")),
         };
-        file.into_instance()
+        let routes = ways.iter().map(|way| RouteEntry {
+            id: way.id.clone(),
+            lane: way.lane.clone(),
+            exits: vec![way.exit.clone()],
+        });
+        let conflicts = foes.map(|(a, b)| [ways[a].id.clone(), ways[b].id.clone()]);
+        CpcmkpFile::new(
+            Number(GAP_METRES),
+            exits.into_iter().map(exit).collect(),
+            routes.collect(),
+            conflicts.collect(),
+            arrivals.iter().map(vehicle).collect(),
+        )
+        .into_instance()
     }
 }

@@ -1,45 +1,85 @@
-//! Instances from users' own junctions: SUMO files, turning counts and arrival logs.
+//! Instances from your own junction: SUMO files, turning counts and arrival logs.
+//!
+//! ```
+//! let options = [("file", "tests/fixtures/arrivals.csv"), ("layout", "L,TR")];
+//! let imported = giveway::import::import("arrivals", &options, 1)?;
+//! assert_eq!(imported.instances[0].vehicle_count(), 5);
+//! assert_eq!(imported.warning, None);
+//! # Ok::<(), giveway::InputError>(())
+//! ```
 
+#![cfg(feature = "import")]
+
+mod account;
 mod arrivals;
 mod clock;
 mod compass;
 mod counts;
 mod demand;
+mod save;
 mod sheet;
-pub mod sumo;
+pub(crate) mod sumo;
 
 use std::path::Path;
 
-use indexmap::IndexMap;
-
+pub(crate) use self::account::Account;
 use self::demand::Demand;
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::problem::Instance;
 use crate::settings::{Kind, Setting, Settings};
 
 const FILE: Setting = Setting::new("file", Kind::Text, "The table, as CSV or xlsx");
-const SHEET: Setting = Setting::new("sheet", Kind::Text, "The sheet of a workbook that has several");
+const SHEET: Setting = Setting::new(
+    "sheet",
+    Kind::Text,
+    "The sheet of a workbook that has several",
+);
 const LAYOUT: Setting = Setting::new(
     "layout",
     Kind::Text,
     "1, 2 or 3 shared lanes, eight-lane, twelve-lane, or each lane's turns as in L,T,TR",
 );
-const DATE_ORDER: Setting =
-    Setting::new("date-order", Kind::Choice(&["dmy", "mdy"]), "How to read a date such as 03/04/2025");
+const DATE_ORDER: Setting = Setting::new(
+    "date-order",
+    Kind::Choice(&["dmy", "mdy"]),
+    "How to read a date such as 03/04/2025",
+);
 const DIRECTIONS: Setting = Setting::new(
     "directions",
     Kind::Choice(&["heading", "from"]),
     "Whether a bare `North` is where vehicles head or where they come from",
 );
 
-pub struct Importer {
+/// What an import gave.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Imported {
+    /// One instance or, with the option `window`, one for each window that has vehicles.
+    pub instances: Vec<Instance>,
+    /// What was read and what was left out, a line each, as `giveway import` prints it.
+    pub summary: Vec<String>,
+    /// Set if anything was left out.
+    pub warning: Option<String>,
+}
+
+/// Imports `sumo` files, `counts` or `arrivals`, with options as `giveway import` takes them.
+///
+/// The table of `counts` and `arrivals` is the option `file`. The seed fixes what the files leave
+/// open, such as the times within a count's bin.
+pub fn import(kind: &str, options: &[(&str, &str)], seed: u64) -> Result<Imported, InputError> {
+    Importer::named(kind)?.import(options, Path::new(""), seed)
+}
+
+pub(crate) struct Importer {
     pub name: &'static str,
     pub summary: &'static str,
     pub settings: &'static [Setting],
     read: fn(&Request, &mut Account) -> Result<Demand, InputError>,
 }
 
-pub const IMPORTERS: [&Importer; 3] = [&sumo::IMPORTER, &counts::IMPORTER, &arrivals::IMPORTER];
+pub(crate) const IMPORTERS: [&Importer; 3] =
+    [&sumo::IMPORTER, &counts::IMPORTER, &arrivals::IMPORTER];
 
 struct Request<'a> {
     settings: Settings,
@@ -48,70 +88,47 @@ struct Request<'a> {
     seed: u64,
 }
 
-pub struct Imported {
-    pub instances: Vec<Instance>,
-    pub account: Account,
-}
-
-/// What was read, and what was left out and why.
-#[derive(Default)]
-pub struct Account {
-    notes: Vec<String>,
-    /// For each reason: how often, and the first case.
-    left_out: IndexMap<String, (usize, String)>,
-}
-
-impl Account {
-    fn note(&mut self, note: String) {
-        self.notes.extend((!self.notes.contains(&note)).then_some(note));
-    }
-
-    /// The reason is a plural noun phrase, to follow a count.
-    fn leave_out(&mut self, count: usize, reason: &str, example: impl FnOnce() -> String) {
-        if count > 0 {
-            self.left_out.entry(reason.into()).or_insert_with(|| (0, example())).0 += count;
-        }
-    }
-
-    fn omitted(&self) -> impl Iterator<Item = String> {
-        self.left_out.iter().map(|(reason, (count, example))| format!("{count} {reason} (first: {example})"))
-    }
-
-    pub fn omissions(&self) -> Option<String> {
-        (!self.left_out.is_empty())
-            .then(|| format!("the import left out {}", self.omitted().collect::<Vec<_>>().join("; ")))
-    }
-
-    pub fn lines(&self) -> Vec<String> {
-        let nothing = self.left_out.is_empty().then(|| "nothing".to_owned());
-        self.notes
-            .iter()
-            .cloned()
-            .chain(self.omitted().chain(nothing).map(|text| format!("left out: {text}")))
-            .collect()
-    }
-}
-
 impl Importer {
     pub fn named(name: &str) -> Result<&'static Self, InputError> {
-        let importer = IMPORTERS.into_iter().find(|importer| importer.name == input::keyword(name));
+        let importer = IMPORTERS
+            .into_iter()
+            .find(|importer| importer.name == input::keyword(name));
         importer.ok_or_else(|| {
-            InputError::new(input::unknown("import", name, IMPORTERS.map(|importer| importer.name)))
+            InputError::new(input::unknown(
+                "import",
+                name,
+                IMPORTERS.map(|importer| importer.name),
+            ))
         })
     }
 
-    pub fn import(&self, given: &[(&str, &str)], folder: &Path, seed: u64) -> Result<Imported, InputError> {
-        let request =
-            Request { settings: Settings::resolve(self.settings, given.iter().copied())?, folder, seed };
+    pub fn import(
+        &self,
+        given: &[(&str, &str)],
+        folder: &Path,
+        seed: u64,
+    ) -> Result<Imported, InputError> {
+        let request = Request {
+            settings: Settings::resolve(self.settings, given.iter().copied())?,
+            folder,
+            seed,
+        };
         let mut account = Account::default();
-        let instances = (self.read)(&request, &mut account)?.into_instances(&request, &mut account)?;
-        Ok(Imported { instances, account })
+        let instances =
+            (self.read)(&request, &mut account)?.into_instances(&request, &mut account)?;
+        Ok(Imported {
+            instances,
+            summary: account.summary(),
+            warning: account.warning(),
+        })
     }
 }
 
 impl Request<'_> {
     fn required(&self, name: &str) -> Result<&str, InputError> {
-        self.settings.text(name).ok_or_else(|| InputError::new(format!("--{name} is required")))
+        self.settings
+            .text(name)
+            .ok_or_else(|| InputError::new(format!("--{name} is required")))
     }
 }
 
@@ -120,10 +137,13 @@ fn listed<T: AsRef<str>>(choices: impl IntoIterator<Item = T>) -> String {
     const MOST: usize = 40;
     let choices: Vec<T> = choices.into_iter().collect();
     let shown: Vec<&str> = choices.iter().take(MOST).map(AsRef::as_ref).collect();
-    shown.join(", ")
-        + &if choices.len() > MOST { format!(" and {} more", choices.len() - MOST) } else { String::new() }
+    match choices.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }
 
 fn stem(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().split('.').next().unwrap_or_default().into()
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name.split('.').next().unwrap_or_default().into()
 }

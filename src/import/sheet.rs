@@ -7,7 +7,8 @@ use bytesize::ByteSize;
 use calamine::{DataRef, Reader, Xlsx};
 
 use super::listed;
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 
 const LARGEST_FILE: ByteSize = ByteSize::mib(128);
 const MOST_CELLS: usize = 20_000_000;
@@ -32,7 +33,10 @@ impl Row {
 
 /// Letters and digits only, in lower case: the form in which headings and keywords are compared.
 pub fn folded(text: &str) -> String {
-    text.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.chars()
+        .filter(|letter| letter.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// `is_wanted` tells the sheet with the data from a workbook's others.
@@ -44,9 +48,9 @@ pub fn read(
     let bytes = input::read_bytes(path, LARGEST_FILE)?;
     match bytes[..] {
         [b'P', b'K', 3, 4, ..] => workbook(bytes, sheet, is_wanted),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            Err(InputError::new("this is an old or encrypted Excel file; save it as xlsx or CSV"))
-        }
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Err(InputError::new(
+            "this is an old or encrypted Excel file; save it as xlsx or CSV",
+        )),
         _ => delimited(&input::decode_foreign(&bytes)?),
     }
 }
@@ -62,19 +66,29 @@ fn delimited(text: &str) -> Result<Vec<Row>, InputError> {
         .count()
     };
     let best = SEPARATORS.iter().map(score).max().unwrap_or(0);
-    let separator =
-        SEPARATORS.into_iter().find(|separator| score(separator) * 10 >= best * 6).unwrap_or(b',');
+    let separator = SEPARATORS
+        .into_iter()
+        .find(|separator| score(separator) * 10 >= best * 6)
+        .unwrap_or(b',');
     let (mut rows, mut cells) = (Vec::new(), 0);
     for record in records(text, separator) {
         let record = record.map_err(InputError::new)?;
-        let line = record.position().map_or(0, |position| position.line() as usize);
+        let line = record
+            .position()
+            .map_or(0, |position| position.line() as usize);
         // The reader's position lies before any blank lines that it skipped.
         let skipped = record.position().map_or(0, |position| {
-            text.bytes().skip(position.byte() as usize).take_while(|&byte| byte == b'\n').count()
+            text.bytes()
+                .skip(position.byte() as usize)
+                .take_while(|&byte| byte == b'\n')
+                .count()
         });
         cells += record.len();
         within_limits(cells, record.len(), line)?;
-        let row = Row { line: line + skipped, cells: record.iter().map(cleaned).collect() };
+        let row = Row {
+            line: line + skipped,
+            cells: record.iter().map(cleaned).collect(),
+        };
         rows.extend(row.cells.iter().any(|cell| !cell.is_empty()).then_some(row));
     }
     Ok(rows)
@@ -92,8 +106,14 @@ fn records(text: &str, separator: u8) -> impl Iterator<Item = csv::Result<csv::S
 /// Without the quoting that keeps Excel from reading `0715` as a number.
 fn cleaned(cell: &str) -> String {
     let cell = cell.trim();
-    let cell = cell.strip_prefix('=').filter(|rest| rest.starts_with('"')).unwrap_or(cell);
-    cell.trim_matches('"').trim_start_matches('\'').trim().into()
+    let cell = cell
+        .strip_prefix('=')
+        .filter(|rest| rest.starts_with('"'))
+        .unwrap_or(cell);
+    cell.trim_matches('"')
+        .trim_start_matches('\'')
+        .trim()
+        .into()
 }
 
 fn within_limits(cells: usize, columns: usize, line: usize) -> Result<(), InputError> {
@@ -118,7 +138,11 @@ fn workbook(
         return worksheet(
             &mut book,
             name.ok_or_else(|| {
-                InputError::new(input::unknown("sheet", sheet, names.iter().map(String::as_str)))
+                InputError::new(input::unknown(
+                    "sheet",
+                    sheet,
+                    names.iter().map(String::as_str),
+                ))
             })?,
         );
     }
@@ -153,10 +177,14 @@ fn worksheet(book: &mut Xlsx<Cursor<Vec<u8>>>, name: &str) -> Result<Vec<Row>, I
             continue;
         }
         within_limits(cells, column + 1, line)?;
-        rows.extend(rows.last().is_none_or(|row| row.line != line).then(|| Row { line, cells: Vec::new() }));
+        rows.extend(rows.last().is_none_or(|row| row.line != line).then(|| Row {
+            line,
+            cells: Vec::new(),
+        }));
         if let Some(row) = rows.last_mut() {
             cells += (column + 1).saturating_sub(row.cells.len());
-            row.cells.resize(row.cells.len().max(column + 1), String::new());
+            row.cells
+                .resize(row.cells.len().max(column + 1), String::new());
             row.cells[column] = text;
         }
     }
@@ -169,7 +197,9 @@ fn text_of(value: &DataRef) -> String {
         // With a fourth decimal, `1.234` cannot be taken for a thousand.
         DataRef::Float(number) if number.fract() != 0.0 => format!("{number:.9}"),
         DataRef::Float(number) => number.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::SharedString(text) => (*text).into(),
         DataRef::Bool(flag) => flag.to_string(),
         DataRef::DateTime(moment) if moment.as_f64() < 2.0 => {
@@ -184,7 +214,8 @@ fn text_of(value: &DataRef) -> String {
         }
         DataRef::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
-            let seconds = ((f64::from(hour) * 60.0 + f64::from(minute)) * 60.0 + f64::from(second)) * 1000.0
+            let seconds = ((f64::from(hour) * 60.0 + f64::from(minute)) * 60.0 + f64::from(second))
+                * 1000.0
                 + f64::from(milli);
             let time = chrono::NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())
                 .and_then(|date| date.and_hms_opt(0, 0, 0));
@@ -226,10 +257,22 @@ impl Numerals {
 
     /// `None` if it is no number. `assumed` is the mark to go by if the table shows none.
     pub fn parse(self, cell: &str, assumed: Option<char>) -> Option<Result<f64, String>> {
-        let cell: String = cell.chars().filter(|letter| !letter.is_whitespace()).collect();
-        let number = |text: String| text.parse::<f64>().ok().filter(|number| number.is_finite()).map(Ok);
+        let cell: String = cell
+            .chars()
+            .filter(|letter| !letter.is_whitespace())
+            .collect();
+        let number = |text: String| {
+            text.parse::<f64>()
+                .ok()
+                .filter(|number| number.is_finite())
+                .map(Ok)
+        };
         let grouping = ['.', ','].into_iter().find(|&mark| is_grouped(&cell, mark));
-        match (grouping, self.decimal_mark.or(assumed.filter(|&mark| Some(mark) == grouping))) {
+        match (
+            grouping,
+            self.decimal_mark
+                .or(assumed.filter(|&mark| Some(mark) == grouping)),
+        ) {
             (Some(mark), None) if cell.matches(['.', ',']).count() == 1 => Some(Err(format!(
                 "in `{cell}`, `{mark}` could mark decimals or thousands; settle it with --decimal point or --decimal comma"
             ))),
@@ -243,9 +286,14 @@ impl Numerals {
 
 /// Whether the mark could be separating thousands.
 fn is_grouped(cell: &str, mark: char) -> bool {
-    let whole = cell.split(if mark == '.' { ',' } else { '.' }).next().unwrap_or_default();
+    let whole = cell
+        .split(if mark == '.' { ',' } else { '.' })
+        .next()
+        .unwrap_or_default();
     let groups: Vec<&str> = whole.split(mark).collect();
-    let is_digits = groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
+    let is_digits = groups
+        .iter()
+        .all(|group| group.bytes().all(|byte| byte.is_ascii_digit()));
     is_digits
         && groups.len() > 1
         && (1..=3).contains(&groups[0].len())

@@ -6,7 +6,6 @@ pub const GAP_METRES: f64 = 2.5;
 pub const LONGEST_WAIT_SECONDS: f64 = 300.0;
 
 pub struct VehicleType {
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub names: &'static [&'static str],
     pub metres: f64,
     share: f64,
@@ -16,17 +15,56 @@ pub struct VehicleType {
 /// The paper's Table 3. Its shares add up to 25.6%, so they act as weights.
 pub const MIX: [VehicleType; 7] = [
     VehicleType {
-        names: &["car", "passenger", "personal", "van", "auto", "suv", "taxi", "pickup"],
+        names: &[
+            "car",
+            "passenger",
+            "personal",
+            "van",
+            "auto",
+            "suv",
+            "taxi",
+            "pickup",
+        ],
         metres: 5.0,
         share: 20.0,
         priority: 1.0,
     },
-    VehicleType { names: &["bus", "coach"], metres: 12.5, share: 2.0, priority: 1.0 },
-    VehicleType { names: &["truck", "lorry", "hgv"], metres: 16.25, share: 1.0, priority: 1.0 },
-    VehicleType { names: &["motorcycle", "motorbike", "moped"], metres: 2.2, share: 1.8, priority: 1.0 },
-    VehicleType { names: &["ambulance", "emergency"], metres: 8.0, share: 0.2, priority: 5.0 },
-    VehicleType { names: &["police"], metres: 8.0, share: 0.5, priority: 2.0 },
-    VehicleType { names: &["fire", "fire-brigade", "fire-engine"], metres: 8.0, share: 0.1, priority: 4.0 },
+    VehicleType {
+        names: &["bus", "coach"],
+        metres: 12.5,
+        share: 2.0,
+        priority: 1.0,
+    },
+    VehicleType {
+        names: &["truck", "lorry", "hgv"],
+        metres: 16.25,
+        share: 1.0,
+        priority: 1.0,
+    },
+    VehicleType {
+        names: &["motorcycle", "motorbike", "moped"],
+        metres: 2.2,
+        share: 1.8,
+        priority: 1.0,
+    },
+    VehicleType {
+        names: &["ambulance", "emergency"],
+        metres: 8.0,
+        share: 0.2,
+        priority: 5.0,
+    },
+    VehicleType {
+        names: &["police"],
+        metres: 8.0,
+        share: 0.5,
+        priority: 2.0,
+    },
+    VehicleType {
+        names: &["fire", "fire-brigade", "fire-engine"],
+        metres: 8.0,
+        share: 0.1,
+        priority: 4.0,
+    },
 ];
 
 impl VehicleType {

@@ -1,9 +1,7 @@
 //! The geometry of a four-leg junction with right-hand traffic: lanes, movements and conflicts.
 
 pub mod fleet;
-#[cfg(feature = "cli")]
 mod named;
-#[cfg(feature = "cli")]
 pub mod shape;
 
 /// The legs, clockwise. A movement is named after the leg that it comes from.
@@ -73,9 +71,13 @@ impl Layout {
     }
 
     fn from_fn(lanes: usize, allows: impl Fn(usize, Turn) -> bool) -> Self {
-        let paths = (0..LEGS.len())
-            .flat_map(|leg| (0..lanes).flat_map(move |lane| Turn::ALL.map(|turn| Path { leg, lane, turn })));
-        Self { lanes, paths: paths.filter(|path| allows(path.lane, path.turn)).collect() }
+        let paths = (0..LEGS.len()).flat_map(|leg| {
+            (0..lanes).flat_map(move |lane| Turn::ALL.map(|turn| Path { leg, lane, turn }))
+        });
+        Self {
+            lanes,
+            paths: paths.filter(|path| allows(path.lane, path.turn)).collect(),
+        }
     }
 
     pub fn paths(&self) -> &[Path] {
@@ -94,32 +96,9 @@ impl Layout {
     /// Positions on the rim, clockwise: each leg has its approach lanes from the kerb in, then its exits.
     fn ends(&self, path: Path) -> (usize, usize) {
         let centre_line = |leg: usize| (2 * leg + 1) * self.lanes;
-        (centre_line(path.leg) - 1 - path.lane, centre_line(path.exit_leg()) + path.lane)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn foes(layout: &Layout, id: &str) -> Vec<String> {
-        let path = *layout.paths().iter().find(|path| path.id() == id).unwrap();
-        layout.paths().iter().filter(|&&other| layout.conflict(path, other)).map(|other| other.id()).collect()
-    }
-
-    #[test]
-    fn a_one_lane_junction_has_the_textbook_crossings_and_merges() {
-        let layout = Layout::new(1, LaneUse::Shared);
-        let pairs = layout.paths().iter().flat_map(|&a| layout.paths().iter().map(move |&b| (a, b)));
-        let (merges, crossings): (Vec<_>, Vec<_>) =
-            pairs.filter(|&(a, b)| layout.conflict(a, b)).partition(|(a, b)| a.exit_leg() == b.exit_leg());
-        assert_eq!((crossings.len() / 2, merges.len() / 2), (16, 12));
-    }
-
-    #[test]
-    fn exclusive_right_turns_are_free_and_opposite_left_turns_compatible() {
-        let layout = Layout::new(3, LaneUse::Exclusive);
-        assert!(foes(&layout, "N2-right").is_empty());
-        assert_eq!(foes(&layout, "N0-left"), ["E0-left", "E1-through", "S1-through", "W0-left"]);
+        (
+            centre_line(path.leg) - 1 - path.lane,
+            centre_line(path.exit_leg()) + path.lane,
+        )
     }
 }

@@ -1,7 +1,8 @@
 //! Layouts as users write them.
 
 use super::{Layout, Turn};
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 
 const MOST_LANES: usize = 6;
 const NAMED: [(&[&str], &str); 5] = [
@@ -15,14 +16,21 @@ const NAMED: [(&[&str], &str); 5] = [
 impl Layout {
     /// A name, or the turns of each lane from the centre line outwards, as in `L,T,TR`.
     pub fn parse(text: &str) -> Result<Self, InputError> {
-        let named = NAMED.iter().find(|(names, _)| names.contains(&input::keyword(text).as_str()));
+        let named = NAMED
+            .iter()
+            .find(|(names, _)| names.contains(&input::keyword(text).as_str()));
         let letters = named.map_or(text, |(_, lanes)| lanes).to_uppercase();
         let lanes: Vec<&str> = letters.split([',', ';', '|', '/']).map(str::trim).collect();
         if lanes.len() > MOST_LANES
-            || lanes.iter().any(|lane| lane.is_empty() || lane.contains(|letter| !"LTR".contains(letter)))
+            || lanes
+                .iter()
+                .any(|lane| lane.is_empty() || lane.contains(|letter| !"LTR".contains(letter)))
         {
-            let names =
-                input::unknown("layout", text, NAMED.iter().flat_map(|(names, _)| names.iter().copied()));
+            let names = input::unknown(
+                "layout",
+                text,
+                NAMED.iter().flat_map(|(names, _)| names.iter().copied()),
+            );
             return Err(InputError::at(
                 "layout",
                 format!("{names}, or the turns of up to {MOST_LANES} lanes, such as L,T,TR"),

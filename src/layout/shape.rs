@@ -27,7 +27,9 @@ impl Polyline {
     pub fn new(mut points: Vec<Point>) -> Option<Self> {
         points.dedup_by(|a, b| distance(*a, *b) < 1e-6);
         let mut reach = vec![0.0];
-        points.windows(2).for_each(|pair| reach.push(reach[reach.len() - 1] + distance(pair[0], pair[1])));
+        points
+            .windows(2)
+            .for_each(|pair| reach.push(reach[reach.len() - 1] + distance(pair[0], pair[1])));
         (points.len() >= 2).then_some(Self { points, reach })
     }
 
@@ -36,15 +38,24 @@ impl Polyline {
     }
 
     pub fn at(&self, along: f64) -> Point {
-        let end = self.reach.partition_point(|&reach| reach < along).clamp(1, self.points.len() - 1);
+        let end = self
+            .reach
+            .partition_point(|&reach| reach < along)
+            .clamp(1, self.points.len() - 1);
         let share = (along - self.reach[end - 1]) / (self.reach[end] - self.reach[end - 1]);
         [0, 1].map(|axis| {
-            self.points[end - 1][axis] + share * (self.points[end][axis] - self.points[end - 1][axis])
+            self.points[end - 1][axis]
+                + share * (self.points[end][axis] - self.points[end - 1][axis])
         })
     }
 
     /// Evenly spaced places from one distance along the line to another, at most `spacing` apart.
-    pub fn samples(&self, from: f64, to: f64, spacing: f64) -> impl Iterator<Item = (f64, Point)> + Clone {
+    pub fn samples(
+        &self,
+        from: f64,
+        to: f64,
+        spacing: f64,
+    ) -> impl Iterator<Item = (f64, Point)> + Clone {
         const MOST: f64 = 1000.0;
         let count = ((to - from) / spacing).ceil().clamp(1.0, MOST) as usize;
         (0..=count)
@@ -62,21 +73,28 @@ impl Polyline {
                 .filter(move |(_, other)| distance(point, *other) < width)
                 .map(move |(beside, _)| (along, *beside))
         };
-        self.samples(0.0, self.length(), SPACING).flat_map(near).collect()
+        self.samples(0.0, self.length(), SPACING)
+            .flat_map(near)
+            .collect()
     }
 }
 
 impl Layout {
     /// A path with a metre of its approach before it and of its exit after it. The centre is at the origin.
     pub fn shape(&self, path: Path) -> Polyline {
-        let (half, offset) =
-            (self.lanes as f64 * LANE_WIDTH + SETBACK, (path.lane as f64 + 0.5) * LANE_WIDTH);
+        let half = self.lanes as f64 * LANE_WIDTH + SETBACK;
+        let offset = (path.lane as f64 + 0.5) * LANE_WIDTH;
         // Drawn from the north, round the corner to the east (1) or to the west (-1).
         let turning = |side: f64| {
             let radius = half + side * offset;
-            let angles = (0..=ARC_SEGMENTS).map(|index| FRAC_PI_2 * index as f64 / ARC_SEGMENTS as f64);
-            let arc = angles
-                .map(|angle| [side * (half - radius * libm::cos(angle)), half - radius * libm::sin(angle)]);
+            let angles =
+                (0..=ARC_SEGMENTS).map(|index| FRAC_PI_2 * index as f64 / ARC_SEGMENTS as f64);
+            let arc = angles.map(|angle| {
+                [
+                    side * (half - radius * libm::cos(angle)),
+                    half - radius * libm::sin(angle),
+                ]
+            });
             arc.chain([[side * (half + 1.0), half - radius]]).collect()
         };
         let inside: Vec<Point> = match path.turn {
@@ -85,31 +103,13 @@ impl Layout {
             Turn::Right => turning(-1.0),
         };
         let clockwise = |point: Point| (0..path.leg).fold(point, |[x, y], _| [y, -x]);
-        Polyline::new([[-offset, half + 1.0]].into_iter().chain(inside).map(clockwise).collect())
-            .expect("a path has length")
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::layout::LaneUse;
-
-    #[test]
-    fn paths_come_within_a_vehicles_width_exactly_where_they_conflict() {
-        for layout in (1..=3).flat_map(|lanes| {
-            [LaneUse::Shared, LaneUse::Exclusive].map(|lane_use| Layout::new(lanes, lane_use))
-        }) {
-            for (&a, &b) in layout.paths().iter().flat_map(|a| layout.paths().iter().map(move |b| (a, b))) {
-                let meet = !layout.shape(a).encounters(&layout.shape(b), 2.0).is_empty();
-                assert_eq!(
-                    meet,
-                    layout.conflict(a, b) || a.lane_id() == b.lane_id(),
-                    "{} and {}",
-                    a.id(),
-                    b.id()
-                );
-            }
-        }
+        Polyline::new(
+            [[-offset, half + 1.0]]
+                .into_iter()
+                .chain(inside)
+                .map(clockwise)
+                .collect(),
+        )
+        .expect("a path has length")
     }
 }

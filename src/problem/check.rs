@@ -5,25 +5,7 @@ use super::instance::Instance;
 use super::sequencing::{Objective, Sequencing};
 use super::solution::{Schedule, Selection, Solution};
 use super::units::{Length, Time, Value};
-
-/// A rule that a solution breaks.
-#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("{rule}: {detail}")]
-pub struct Violation {
-    rule: &'static str,
-    detail: String,
-}
-
-impl Violation {
-    pub(crate) fn new(rule: &'static str, detail: impl Into<String>) -> Self {
-        Self { rule, detail: detail.into() }
-    }
-
-    /// The rule's name, such as `release`, `deadline`, `lane order`, `separation` or `capacity`.
-    pub fn rule(&self) -> &'static str {
-        self.rule
-    }
-}
+use super::violation::Violation;
 
 macro_rules! require {
     ($holds:expr, $rule:literal, $($detail:tt)+) => {
@@ -39,8 +21,12 @@ const LATEST_ENTRY: Time = Time::from_millis(1_000_000_000_000_000);
 /// Verifies a solution and returns its objective value.
 pub fn check(instance: &Instance, solution: &Solution) -> Result<Value, Violation> {
     match (instance, solution) {
-        (Instance::Sequencing(instance), Solution::Schedule(schedule)) => check_schedule(instance, schedule),
-        (Instance::Cpcmkp(instance), Solution::Selection(selection)) => check_selection(instance, selection),
+        (Instance::Sequencing(instance), Solution::Schedule(schedule)) => {
+            check_schedule(instance, schedule)
+        }
+        (Instance::Cpcmkp(instance), Solution::Selection(selection)) => {
+            check_selection(instance, selection)
+        }
         _ => Err(Violation::new(
             "problem",
             format!("this is no solution of a {} instance", instance.problem()),
@@ -59,9 +45,17 @@ fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, V
     );
     for (vehicle, &time) in vehicles.iter().zip(entry) {
         let (id, release) = (&vehicle.id, vehicle.release);
-        require!(time >= release, "release", "{id} enters at {time}, before its release at {release}");
+        require!(
+            time >= release,
+            "release",
+            "{id} enters at {time}, before its release at {release}"
+        );
         let deadline = vehicle.deadline.unwrap_or(LATEST_ENTRY);
-        require!(time <= deadline, "deadline", "{id} enters at {time}, after its deadline at {deadline}");
+        require!(
+            time <= deadline,
+            "deadline",
+            "{id} enters at {time}, after its deadline at {deadline}"
+        );
     }
     for lane in &instance.lanes {
         for pair in lane.vehicles.windows(2) {
@@ -81,12 +75,14 @@ fn check_schedule(instance: &Sequencing, schedule: &Schedule) -> Result<Value, V
     let mut latest: Vec<Option<usize>> = vec![None; instance.movements.len()];
     for follower in by_time {
         for &leader in latest.iter().flatten() {
-            let Some(needed) = instance.separation(vehicles[leader].movement, vehicles[follower].movement)
+            let Some(needed) =
+                instance.separation(vehicles[leader].movement, vehicles[follower].movement)
             else {
                 continue;
             };
-            let (first, second, gap) =
-                (&vehicles[leader].id, &vehicles[follower].id, entry[follower] - entry[leader]);
+            let first = &vehicles[leader].id;
+            let second = &vehicles[follower].id;
+            let gap = entry[follower] - entry[leader];
             require!(
                 gap >= needed,
                 "separation",
@@ -133,8 +129,13 @@ fn check_selection(instance: &Cpcmkp, selection: &Selection) -> Result<Value, Vi
     let mut user: Vec<Option<&str>> = vec![None; instance.movements.len()];
     let mut profit = Value::ZERO;
     for (vehicle, exit) in vehicles.iter().zip(exit_of) {
-        let (Some(exit), movement) = (*exit, &instance.movements[vehicle.movement]) else { continue };
-        let name = instance.exits.get(exit).map_or("(unknown)", |exit| &exit.id);
+        let (Some(exit), movement) = (*exit, &instance.movements[vehicle.movement]) else {
+            continue;
+        };
+        let name = instance
+            .exits
+            .get(exit)
+            .map_or("(unknown)", |exit| &exit.id);
         require!(
             movement.exits.contains(&exit),
             "exit",

@@ -1,6 +1,6 @@
 //! The conflict- and precedence-constrained multiple knapsack problem: who crosses in this session?
 
-use super::instance::{Header, Lane};
+use super::common::{Header, Lane};
 use super::units::{Length, Profit};
 
 /// A downstream lane.

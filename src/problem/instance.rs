@@ -1,17 +1,13 @@
-//! An instance of either problem, and how one is read and written.
+//! An instance of either problem.
 
 use std::fmt;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::common::Header;
 use super::cpcmkp::Cpcmkp;
-use super::file::{self, CpcmkpFile, SequencingFile};
-use super::limits;
 use super::sequencing::Sequencing;
 use super::units::Value;
-use super::validate::{self, Rounding};
-use crate::input::{self, InputError};
 
 /// Which problem an instance poses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -43,31 +39,6 @@ impl fmt::Display for Problem {
     }
 }
 
-/// An approach lane. Its vehicles cannot overtake each other.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Lane {
-    /// The name in files.
-    pub id: String,
-    /// The indices of its vehicles, front first.
-    pub vehicles: Vec<usize>,
-}
-
-impl Lane {
-    pub(super) fn fill(ids: impl Iterator<Item = String>, lane_of: impl Iterator<Item = usize>) -> Vec<Self> {
-        let mut lanes: Vec<Self> = ids.map(|id| Self { id, vehicles: Vec::new() }).collect();
-        lane_of.enumerate().for_each(|(vehicle, lane)| lanes[lane].vehicles.push(vehicle));
-        lanes
-    }
-}
-
-/// What describes an instance without changing its solutions.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Header {
-    pub name: String,
-    pub meta: Option<serde_json::Value>,
-}
-
 /// A valid instance of either problem.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -78,53 +49,7 @@ pub enum Instance {
     Cpcmkp(Cpcmkp),
 }
 
-/// An instance as read, with what its reader should be told.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The instance.
-    pub instance: Instance,
-    /// Set if numbers were rounded.
-    pub warning: Option<String>,
-}
-
 impl Instance {
-    /// Reads and validates an instance file.
-    pub fn read(path: impl AsRef<Path>) -> Result<Loaded, InputError> {
-        let path = path.as_ref();
-        let text = input::read_text(path, limits::FILE_SIZE)?;
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let mut loaded = Self::parse(&text, &stem).map_err(|error| error.in_file(path))?;
-        loaded.warning = loaded.warning.map(|warning| format!("{}: {warning}", path.display()));
-        Ok(loaded)
-    }
-
-    /// Parses and validates the text of an instance file.
-    pub fn from_json(text: &str) -> Result<Loaded, InputError> {
-        Self::parse(text, "instance")
-    }
-
-    fn parse(text: &str, default_name: &str) -> Result<Loaded, InputError> {
-        let mut rounding = Rounding::default();
-        let instance = match file::problem_of(text)? {
-            Problem::Sequencing => {
-                Self::Sequencing(validate::sequencing(input::parse_json(text)?, default_name, &mut rounding)?)
-            }
-            Problem::Cpcmkp => {
-                Self::Cpcmkp(validate::cpcmkp(input::parse_json(text)?, default_name, &mut rounding)?)
-            }
-        };
-        Ok(Loaded { instance, warning: rounding.warning() })
-    }
-
-    /// The text of an instance file, a vehicle a line.
-    pub fn to_json(&self) -> String {
-        match self {
-            Self::Sequencing(instance) => file::to_lines(&SequencingFile::from(instance)),
-            Self::Cpcmkp(instance) => file::to_lines(&CpcmkpFile::from(instance)),
-        }
-    }
-
     /// The instance's name.
     pub fn name(&self) -> &str {
         &self.header().name
@@ -137,8 +62,12 @@ impl Instance {
 
     /// The same instance under another name and `meta` field.
     pub fn described(mut self, name: impl Into<String>, meta: Option<serde_json::Value>) -> Self {
-        let (Self::Sequencing(Sequencing { header, .. }) | Self::Cpcmkp(Cpcmkp { header, .. })) = &mut self;
-        *header = Header { name: name.into(), meta };
+        let (Self::Sequencing(Sequencing { header, .. }) | Self::Cpcmkp(Cpcmkp { header, .. })) =
+            &mut self;
+        *header = Header {
+            name: name.into(),
+            meta,
+        };
         self
     }
 
@@ -159,7 +88,8 @@ impl Instance {
     }
 
     fn header(&self) -> &Header {
-        let (Self::Sequencing(Sequencing { header, .. }) | Self::Cpcmkp(Cpcmkp { header, .. })) = self;
+        let (Self::Sequencing(Sequencing { header, .. }) | Self::Cpcmkp(Cpcmkp { header, .. })) =
+            self;
         header
     }
 }

@@ -1,18 +1,24 @@
 //! The two problems, their solutions, their file format and the checker. Knows no solver.
 
 mod check;
+mod common;
 mod cpcmkp;
 pub(crate) mod file;
 mod instance;
+mod json;
 pub(crate) mod limits;
 mod sequencing;
 mod solution;
 mod units;
 mod validate;
+mod violation;
 
-pub use check::{Violation, check};
+pub use check::check;
+pub use common::Lane;
 pub use cpcmkp::{Cpcmkp, Exit, QueuedVehicle, Route};
-pub use instance::{Instance, Lane, Loaded, Problem};
+pub use instance::{Instance, Problem};
+pub use json::Loaded;
 pub use sequencing::{Movement, Objective, Sequencing, Vehicle};
 pub use solution::{Schedule, Selection, Solution, SolutionError};
 pub use units::{Length, Profit, Time, Value};
+pub use violation::Violation;

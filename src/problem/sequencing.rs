@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::instance::{Header, Lane};
+use super::common::{Header, Lane};
 use super::units::Time;
 
 /// What a schedule minimises.
@@ -104,11 +104,19 @@ impl Sequencing {
     pub(crate) fn with_vehicles(&self, vehicles: Vec<Vehicle>) -> Self {
         let lane_ids = self.lanes.iter().map(|lane| lane.id.clone());
         Self {
-            header: Header { name: self.header.name.clone(), meta: None },
+            header: Header {
+                name: self.header.name.clone(),
+                meta: None,
+            },
             objective: self.objective,
             movements: self.movements.clone(),
             separation: self.separation.clone(),
-            lanes: Lane::fill(lane_ids, vehicles.iter().map(|vehicle| self.movements[vehicle.movement].lane)),
+            lanes: Lane::fill(
+                lane_ids,
+                vehicles
+                    .iter()
+                    .map(|vehicle| self.movements[vehicle.movement].lane),
+            ),
             vehicles,
         }
     }

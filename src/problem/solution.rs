@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::json;
 
-use super::check::Violation;
 use super::instance::Instance;
 use super::units::Time;
-use crate::input::{self, InputError};
+use super::violation::Violation;
+use crate::InputError;
+use crate::files::input;
 
 /// An entry time for each vehicle of a sequencing instance.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -94,25 +95,49 @@ impl Solution {
         if let Some(inner) = file.solution.take() {
             file = *inner;
         }
-        let missing =
-            |field| InputError::new(format!("missing field `{field}` of a {} solution", instance.problem()));
+        let missing = |field| {
+            InputError::new(format!(
+                "missing field `{field}` of a {} solution",
+                instance.problem()
+            ))
+        };
         match instance {
             Instance::Sequencing(instance) => {
-                let ids = || instance.vehicles().iter().map(|vehicle| vehicle.id.as_str());
-                let entries = file.entry.ok_or_else(|| missing("entry"))?.by_vehicle(ids())?;
+                let ids = || {
+                    instance
+                        .vehicles()
+                        .iter()
+                        .map(|vehicle| vehicle.id.as_str())
+                };
+                let entries = file
+                    .entry
+                    .ok_or_else(|| missing("entry"))?
+                    .by_vehicle(ids())?;
                 let entries = entries.into_iter().zip(ids()).map(|(entry, id)| {
-                    entry.ok_or_else(|| Violation::new("vehicles", format!("{id} has no entry time")))
+                    entry.ok_or_else(|| {
+                        Violation::new("vehicles", format!("{id} has no entry time"))
+                    })
                 });
                 Ok(Schedule(entries.collect::<Result<_, _>>()?).into())
             }
             Instance::Cpcmkp(instance) => {
-                let ids = instance.vehicles().iter().map(|vehicle| vehicle.id.as_str());
-                let names = file.assignment.ok_or_else(|| missing("assignment"))?.by_vehicle(ids)?;
+                let ids = instance
+                    .vehicles()
+                    .iter()
+                    .map(|vehicle| vehicle.id.as_str());
+                let names = file
+                    .assignment
+                    .ok_or_else(|| missing("assignment"))?
+                    .by_vehicle(ids)?;
                 let find = |name: String| {
                     let exit = instance.exits().iter().position(|exit| exit.id == name);
-                    exit.ok_or_else(|| Violation::new("exit", format!("the instance has no exit `{name}`")))
+                    exit.ok_or_else(|| {
+                        Violation::new("exit", format!("the instance has no exit `{name}`"))
+                    })
                 };
-                let exits = names.into_iter().map(|name| name.flatten().map(find).transpose());
+                let exits = names
+                    .into_iter()
+                    .map(|name| name.flatten().map(find).transpose());
                 Ok(Selection(exits.collect::<Result<_, _>>()?).into())
             }
         }
@@ -127,9 +152,17 @@ impl Solution {
                 json!({"entry": pairs.map(|(vehicle, time)| (vehicle.id.clone(), json!(time))).collect::<Map>()})
             }
             (Self::Selection(selection), Instance::Cpcmkp(instance)) => {
-                let pairs = instance.vehicles().iter().zip(&selection.0).filter_map(|(vehicle, exit)| {
-                    Some((vehicle.id.clone(), json!(instance.exits().get((*exit)?)?.id)))
-                });
+                let pairs =
+                    instance
+                        .vehicles()
+                        .iter()
+                        .zip(&selection.0)
+                        .filter_map(|(vehicle, exit)| {
+                            Some((
+                                vehicle.id.clone(),
+                                json!(instance.exits().get((*exit)?)?.id),
+                            ))
+                        });
                 json!({"assignment": pairs.collect::<Map>()})
             }
             _ => serde_json::Value::Null,
@@ -141,12 +174,18 @@ impl Solution {
 struct Pairs<T>(Vec<(String, T)>);
 
 impl<T> Pairs<T> {
-    fn by_vehicle<'a>(self, ids: impl Iterator<Item = &'a str>) -> Result<Vec<Option<T>>, Violation> {
+    fn by_vehicle<'a>(
+        self,
+        ids: impl Iterator<Item = &'a str>,
+    ) -> Result<Vec<Option<T>>, Violation> {
         let index: FxHashMap<&str, usize> = ids.zip(0..).collect();
         let mut values: Vec<Option<T>> = (0..index.len()).map(|_| None).collect();
         for (id, value) in self.0 {
             let Some(&vehicle) = index.get(id.as_str()) else {
-                return Err(Violation::new("vehicles", format!("the instance has no vehicle `{id}`")));
+                return Err(Violation::new(
+                    "vehicles",
+                    format!("the instance has no vehicle `{id}`"),
+                ));
             };
             if values[vehicle].replace(value).is_some() {
                 return Err(Violation::new("vehicles", format!("{id} is listed twice")));
@@ -165,7 +204,9 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Pairs<T> {
                 f.write_str("an object with vehicle ids as keys")
             }
             fn visit_map<A: de::MapAccess<'de>>(self, mut map: A) -> Result<Pairs<T>, A::Error> {
-                std::iter::from_fn(|| map.next_entry().transpose()).collect::<Result<_, _>>().map(Pairs)
+                std::iter::from_fn(|| map.next_entry().transpose())
+                    .collect::<Result<_, _>>()
+                    .map(Pairs)
             }
         }
         deserializer.deserialize_map(Visitor(PhantomData))

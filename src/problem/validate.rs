@@ -4,15 +4,31 @@ use std::fmt::Display;
 
 use indexmap::IndexSet;
 
+use super::common::{Header, Lane};
 use super::cpcmkp::{Cpcmkp, Exit, QueuedVehicle, Route};
 use super::file::{CpcmkpFile, Number, SequencingFile, VehicleEntry};
-use super::instance::{Header, Lane};
+use super::instance::Instance;
 use super::limits;
 use super::sequencing::{Movement, Objective, Sequencing, Vehicle};
 use super::units::{Length, Profit, Time};
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 
 type Result<T> = std::result::Result<T, InputError>;
+
+impl SequencingFile {
+    /// Validates an instance that a program built, rounding silently.
+    pub fn into_instance(self) -> Result<Instance> {
+        sequencing(self, "instance", &mut Rounding::default()).map(Instance::Sequencing)
+    }
+}
+
+impl CpcmkpFile {
+    /// Validates an instance that a program built, rounding silently.
+    pub fn into_instance(self) -> Result<Instance> {
+        cpcmkp(self, "instance", &mut Rounding::default()).map(Instance::Cpcmkp)
+    }
+}
 
 /// Converts numbers to fixed point, and remembers whether any lost digits.
 #[derive(Default)]
@@ -25,16 +41,28 @@ impl Rounding {
     pub fn warning(self) -> Option<String> {
         self.first.map(|first| {
             let precision = "seconds and metres are read to 3 decimals, profits to 6";
-            format!("{} number(s) rounded, the first at {first}: {precision}", self.count)
+            format!(
+                "{} number(s) rounded, the first at {first}: {precision}",
+                self.count
+            )
         })
     }
 
-    fn ticks(&mut self, place: impl Display, Number(number): Number, scale: f64, most: f64) -> Result<i64> {
+    fn ticks(
+        &mut self,
+        place: impl Display,
+        Number(number): Number,
+        scale: f64,
+        most: f64,
+    ) -> Result<i64> {
         if number < 0.0 {
             return Err(InputError::at(place, format!("{number} is negative")));
         }
         if number > most {
-            return Err(InputError::at(place, format!("{number:e} is above the limit of {most:e}")));
+            return Err(InputError::at(
+                place,
+                format!("{number:e} is above the limit of {most:e}"),
+            ));
         }
         let ticks = (number * scale).round();
         // Binary noise, as in 0.30000000000000004, is not worth a warning.
@@ -50,7 +78,8 @@ impl Rounding {
     }
 
     fn length(&mut self, place: impl Display, number: Number) -> Result<Length> {
-        self.ticks(place, number, 1e3, limits::METRES).map(Length::from_millimetres)
+        self.ticks(place, number, 1e3, limits::METRES)
+            .map(Length::from_millimetres)
     }
 }
 
@@ -79,21 +108,31 @@ impl<'a> Ids<'a> {
                 return refuse("the id is empty".into());
             }
             if let (first, false) = ids.insert_full(id.as_str()) {
-                return refuse(format!("duplicate id `{id}`, already used by {kind}s[{first}]"));
+                return refuse(format!(
+                    "duplicate id `{id}`, already used by {kind}s[{first}]"
+                ));
             }
         }
         Ok(Self { kind, ids })
     }
 
     fn find(&self, place: impl Display, id: &str) -> Result<usize> {
-        let unknown = || InputError::at(place, input::unknown(self.kind, id, self.ids.iter().copied()));
+        let unknown = || {
+            InputError::at(
+                place,
+                input::unknown(self.kind, id, self.ids.iter().copied()),
+            )
+        };
         self.ids.get_index_of(id).ok_or_else(unknown)
     }
 }
 
 pub(super) fn at_most(list: &str, count: usize, most: usize) -> Result<()> {
     if count > most {
-        return Err(InputError::at(list, format!("{count} {list} are above the limit of {most}")));
+        return Err(InputError::at(
+            list,
+            format!("{count} {list} are above the limit of {most}"),
+        ));
     }
     Ok(())
 }
@@ -103,22 +142,38 @@ pub(super) fn sequencing(
     default_name: &str,
     rounding: &mut Rounding,
 ) -> Result<Sequencing> {
-    at_most("movements", file.movements.len(), limits::SEQUENCING_MOVEMENTS)?;
+    at_most(
+        "movements",
+        file.movements.len(),
+        limits::SEQUENCING_MOVEMENTS,
+    )?;
     at_most("vehicles", file.vehicles.len(), limits::VEHICLES)?;
     let objectives = [Objective::TotalDelay, Objective::Makespan];
-    let objective = objectives.into_iter().find(|known| known.name() == input::keyword(&file.objective));
+    let objective = objectives
+        .into_iter()
+        .find(|known| known.name() == input::keyword(&file.objective));
     let objective = objective.ok_or_else(|| {
         InputError::at(
             "objective",
-            input::unknown("objective", &file.objective, objectives.map(Objective::name)),
+            input::unknown(
+                "objective",
+                &file.objective,
+                objectives.map(Objective::name),
+            ),
         )
     })?;
-    let movement_ids = Ids::of("movement", file.movements.iter().map(|movement| &movement.id))?;
+    let movement_ids = Ids::of(
+        "movement",
+        file.movements.iter().map(|movement| &movement.id),
+    )?;
     Ids::of("vehicle", file.vehicles.iter().map(|vehicle| &vehicle.id))?;
 
     let mut lane_ids = IndexSet::new();
     let movements: Vec<Movement> = (file.movements.iter())
-        .map(|entry| Movement { id: entry.id.clone(), lane: lane_ids.insert_full(entry.lane.clone()).0 })
+        .map(|entry| Movement {
+            id: entry.id.clone(),
+            lane: lane_ids.insert_full(entry.lane.clone()).0,
+        })
         .collect();
     let separation = separations(&file.separation, &movements, rounding)?;
     let vehicles = file.vehicles.into_iter().enumerate();
@@ -128,10 +183,15 @@ pub(super) fn sequencing(
     refuse_overflow(&vehicles, &separation)?;
 
     Ok(Sequencing {
-        header: Header { name: file.name.unwrap_or_else(|| default_name.into()), meta: file.meta },
+        header: Header {
+            name: file.name.unwrap_or_else(|| default_name.into()),
+            meta: file.meta,
+        },
         lanes: Lane::fill(
             lane_ids.into_iter(),
-            vehicles.iter().map(|vehicle| movements[vehicle.movement].lane),
+            vehicles
+                .iter()
+                .map(|vehicle| movements[vehicle.movement].lane),
         ),
         objective,
         movements,
@@ -140,11 +200,19 @@ pub(super) fn sequencing(
     })
 }
 
-fn vehicle(index: usize, entry: VehicleEntry, movements: &Ids, rounding: &mut Rounding) -> Result<Vehicle> {
+fn vehicle(
+    index: usize,
+    entry: VehicleEntry,
+    movements: &Ids,
+    rounding: &mut Rounding,
+) -> Result<Vehicle> {
     let place = |field| VehicleField(index, &entry.id, field);
     let weight = entry.weight.map_or(1.0, |weight| weight.0);
     if weight.fract() != 0.0 || !(1.0..=limits::WEIGHT).contains(&weight) {
-        let cause = format!("{weight} is not a positive integer of at most {}", limits::WEIGHT);
+        let cause = format!(
+            "{weight} is not a positive integer of at most {}",
+            limits::WEIGHT
+        );
         return Err(InputError::at(place("weight"), cause));
     }
     Ok(Vehicle {
@@ -166,79 +234,124 @@ fn separations(
 ) -> Result<Vec<Option<Time>>> {
     let count = movements.len();
     if rows.len() != count {
-        return Err(InputError::at("separation", format!("{} rows for {count} movements", rows.len())));
+        return Err(InputError::at(
+            "separation",
+            format!("{} rows for {count} movements", rows.len()),
+        ));
     }
     if let Some(a) = rows.iter().position(|row| row.len() != count) {
         let cause = format!("{} entries for {count} movements", rows[a].len());
         return Err(InputError::at(format!("separation[{a}]"), cause));
     }
     let mut cell = |a: usize, b: usize| {
-        let place = format_args!("separation[{a}][{b}] ({} then {})", movements[a].id, movements[b].id);
+        let place = format_args!(
+            "separation[{a}][{b}] ({} then {})",
+            movements[a].id, movements[b].id
+        );
         match rows[a][b] {
             None if movements[a].lane == movements[b].lane => {
                 Err(InputError::at(place, "null within one lane"))
             }
-            None if rows[b][a].is_some() => {
-                Err(InputError::at(place, format!("null, but separation[{b}][{a}] is not; both must be")))
-            }
+            None if rows[b][a].is_some() => Err(InputError::at(
+                place,
+                format!("null, but separation[{b}][{a}] is not; both must be"),
+            )),
             None => Ok(None),
             Some(number) => match rounding.time(place, number, limits::SEPARATION_SECONDS)? {
-                Time::ZERO => Err(InputError::at(place, "must be at least 0.001 s, or null if compatible")),
+                Time::ZERO => Err(InputError::at(
+                    place,
+                    "must be at least 0.001 s, or null if compatible",
+                )),
                 gap => Ok(Some(gap)),
             },
         }
     };
-    (0..count * count).map(|index| cell(index / count, index % count)).collect()
+    (0..count * count)
+        .map(|index| cell(index / count, index % count))
+        .collect()
 }
 
 fn refuse_overflow(vehicles: &[Vehicle], separation: &[Option<Time>]) -> Result<()> {
     let releases = || vehicles.iter().map(|vehicle| vehicle.release);
     let span = releases().max().unwrap_or_default() - releases().min().unwrap_or_default();
-    let longest = separation.iter().flatten().max().copied().unwrap_or_default();
-    let weight: f64 = vehicles.iter().map(|vehicle| f64::from(vehicle.weight)).sum();
+    let longest = separation
+        .iter()
+        .flatten()
+        .max()
+        .copied()
+        .unwrap_or_default();
+    let weight: f64 = vehicles
+        .iter()
+        .map(|vehicle| f64::from(vehicle.weight))
+        .sum();
     let worst = weight * (span.seconds() + longest.seconds() * vehicles.len() as f64);
     if worst > limits::WORST_DELAY {
-        let cause =
-            format!("total delay could reach {worst:.1e} s, above the limit of {:e}", limits::WORST_DELAY);
+        let cause = format!(
+            "total delay could reach {worst:.1e} s, above the limit of {:e}",
+            limits::WORST_DELAY
+        );
         return Err(InputError::at("vehicles", cause));
     }
     Ok(())
 }
 
-pub(super) fn cpcmkp(file: CpcmkpFile, default_name: &str, rounding: &mut Rounding) -> Result<Cpcmkp> {
+pub(super) fn cpcmkp(
+    file: CpcmkpFile,
+    default_name: &str,
+    rounding: &mut Rounding,
+) -> Result<Cpcmkp> {
     at_most("movements", file.movements.len(), limits::CPCMKP_MOVEMENTS)?;
     at_most("exits", file.exits.len(), limits::EXITS)?;
     at_most("vehicles", file.vehicles.len(), limits::VEHICLES)?;
     let exit_ids = Ids::of("exit", file.exits.iter().map(|exit| &exit.id))?;
-    let movement_ids = Ids::of("movement", file.movements.iter().map(|movement| &movement.id))?;
+    let movement_ids = Ids::of(
+        "movement",
+        file.movements.iter().map(|movement| &movement.id),
+    )?;
     Ids::of("vehicle", file.vehicles.iter().map(|vehicle| &vehicle.id))?;
 
     let gap = rounding.length("gap", file.gap)?;
     let mut exits = Vec::new();
     for (index, exit) in file.exits.iter().enumerate() {
-        let capacity =
-            rounding.length(format_args!("exits[{index}].capacity ({})", exit.id), exit.capacity)?;
-        exits.push(Exit { id: exit.id.clone(), capacity });
+        let capacity = rounding.length(
+            format_args!("exits[{index}].capacity ({})", exit.id),
+            exit.capacity,
+        )?;
+        exits.push(Exit {
+            id: exit.id.clone(),
+            capacity,
+        });
     }
 
     let (mut lane_ids, mut movements) = (IndexSet::new(), Vec::new());
     for (index, entry) in file.movements.iter().enumerate() {
         let place = format_args!("movements[{index}].exits ({})", entry.id);
-        let exits: IndexSet<usize> =
-            entry.exits.iter().map(|id| exit_ids.find(place, id)).collect::<Result<_>>()?;
+        let exits: IndexSet<usize> = entry
+            .exits
+            .iter()
+            .map(|id| exit_ids.find(place, id))
+            .collect::<Result<_>>()?;
         if exits.is_empty() {
             return Err(InputError::at(place, "a movement needs at least one exit"));
         }
         let lane = lane_ids.insert_full(entry.lane.clone()).0;
-        movements.push(Route { id: entry.id.clone(), lane, exits: exits.into_iter().collect() });
+        movements.push(Route {
+            id: entry.id.clone(),
+            lane,
+            exits: exits.into_iter().collect(),
+        });
     }
 
     let mut conflicts = Vec::new();
     for (index, [first, second]) in file.conflicts.iter().enumerate() {
         let place = format_args!("conflicts[{index}]");
-        let (a, b) = (movement_ids.find(place, first)?, movement_ids.find(place, second)?);
+        let a = movement_ids.find(place, first)?;
+        let b = movement_ids.find(place, second)?;
         if a == b {
-            return Err(InputError::at(place, format!("movement `{first}` conflicts with itself")));
+            return Err(InputError::at(
+                place,
+                format!("movement `{first}` conflicts with itself"),
+            ));
         }
         conflicts.push((a.min(b), a.max(b)));
     }
@@ -260,16 +373,29 @@ pub(super) fn cpcmkp(file: CpcmkpFile, default_name: &str, rounding: &mut Roundi
             id: entry.id,
         });
     }
-    if vehicles.iter().map(|vehicle| vehicle.profit.to_f64()).sum::<f64>() > limits::TOTAL_PROFIT {
-        let cause = format!("the profits add up to more than the limit of {:e}", limits::TOTAL_PROFIT);
+    if vehicles
+        .iter()
+        .map(|vehicle| vehicle.profit.to_f64())
+        .sum::<f64>()
+        > limits::TOTAL_PROFIT
+    {
+        let cause = format!(
+            "the profits add up to more than the limit of {:e}",
+            limits::TOTAL_PROFIT
+        );
         return Err(InputError::at("vehicles", cause));
     }
 
     Ok(Cpcmkp {
-        header: Header { name: file.name.unwrap_or_else(|| default_name.into()), meta: file.meta },
+        header: Header {
+            name: file.name.unwrap_or_else(|| default_name.into()),
+            meta: file.meta,
+        },
         lanes: Lane::fill(
             lane_ids.into_iter(),
-            vehicles.iter().map(|vehicle| movements[vehicle.movement].lane),
+            vehicles
+                .iter()
+                .map(|vehicle| movements[vehicle.movement].lane),
         ),
         gap,
         exits,

@@ -2,20 +2,22 @@
 
 /// Keeps a spreadsheet from running text as a formula.
 pub fn defuse(text: &str) -> String {
-    let is_formula = text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r'])
+    let is_formula = text
+        .trim_start_matches(' ')
+        .starts_with(['=', '+', '-', '@', '\t', '\r'])
         && text.parse::<f64>().is_err();
-    if is_formula { format!("'{text}") } else { text.into() }
+    if is_formula {
+        format!("'{text}")
+    } else {
+        text.into()
+    }
 }
 
 /// Without control characters, which a terminal would obey and XML forbids.
 pub fn printable(text: &str) -> String {
-    text.chars()
-        .map(
-            |letter| {
-                if letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { letter }
-            },
-        )
-        .collect()
+    let is_forbidden =
+        |letter: char| letter.is_control() || matches!(letter, '\u{FFFE}' | '\u{FFFF}');
+    text.replace(is_forbidden, " ")
 }
 
 pub fn markdown(text: &str) -> String {

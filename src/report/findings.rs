@@ -1,60 +1,65 @@
 //! What a reader should learn first, in sentences.
 
+use anyhow::Result;
+
+use super::frame::Fact;
 use super::ranking::Ranking;
 use super::results::Results;
-use super::run::Run;
+
 use super::summary::{Line, Summary};
 use super::table::significant;
 use crate::study::plan::Subject;
 
 const MOST_FAMILIES: usize = 12;
 
-pub fn contradictions(results: &Results) -> Vec<String> {
-    let describe = |run: &Run| {
-        Some(format!("{} on {}: {}", run.solver.label, run.instance.name, run.contradiction.as_ref()?))
-    };
-    results.runs.iter().filter_map(describe).collect()
-}
-
-pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Vec<String> {
-    let count = |test: fn(&Run) -> bool| results.runs.iter().filter(|run| test(run)).count();
+pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec<String>> {
     let mut findings = Vec::new();
     if let [first, second, ..] = &ranking.standings[..] {
         let name = |solver: usize| &results.solvers[solver].label;
-        let [own, next] = [first, second].map(|standing| format!("{:.0}%", 100.0 * standing.score()));
+        let [own, next] = [first, second].map(|standing| format!("{:.0}%", 100.0 * standing.score));
         findings.push(format!(
             "{} ranks first, winning {own} of its comparisons; {} is next, with {next}.",
             name(first.solver),
             name(second.solver)
         ));
     }
-    let families = summary.0.chunk_by(|a, b| (a.family(), a.subject()) == (b.family(), b.subject()));
+    let families = summary.lines.chunk_by(Line::shares_family);
     findings.extend(families.take(MOST_FAMILIES).filter_map(leader));
     if results.runs.iter().any(|run| run.reference.is_some()) {
-        findings.push(summary.reference_note());
+        findings.push(summary.reference_note.clone());
     }
+    let facts = [Fact::Attempted, Fact::Solved, Fact::Limited, Fact::Fault];
+    let [attempted, solved, limited, failed] = results
+        .frame()
+        .totals(facts.map(|fact| fact.expr().sum()))?;
     findings.push(format!(
-        "Of {} runs, {} gave a result, {} reached a limit, and {} crashed or answered falsely.",
-        count(Run::was_attempted),
-        count(Run::is_solved),
-        count(|run| run.limit().is_some()),
-        count(Run::is_fault),
+        "Of {attempted} runs, {solved} gave a result, {limited} reached a limit, \
+         and {failed} crashed or answered falsely."
     ));
-    findings
+    Ok(findings)
 }
 
 /// Who does best on a family, among the solvers that solved all of it.
 fn leader(lines: &[Line]) -> Option<String> {
     let is_simulation = lines[0].subject() == Subject::Simulation;
-    let merit =
-        |line: &Line| Some((if is_simulation { line.delay } else { line.gap }.mean?, line.seconds.mean?));
-    let complete = lines.iter().filter(|line| line.count(Run::is_fault) == 0 && line.gap.lacking == 0);
+    let merit = |line: &Line| {
+        Some((
+            if is_simulation { line.delay } else { line.gap }.mean?,
+            line.seconds.mean?,
+        ))
+    };
+    let complete = lines
+        .iter()
+        .filter(|line| line.counts.failed == 0 && line.gap.lacking == 0);
     let (line, (value, seconds)) = complete
         .filter_map(|line| Some((line, merit(line)?)))
         .min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
     let (family, solver) = (line.family(), line.solver());
     if is_simulation {
-        return Some(format!("On {family}, {solver} has the lowest mean delay: {} s.", significant(value)));
+        return Some(format!(
+            "On {family}, {solver} has the lowest mean delay: {} s.",
+            significant(value)
+        ));
     }
     let saving = line
         .reduction

@@ -1,117 +1,245 @@
-//! The work that Polars does: the table of runs, and the means over it.
+//! Rows of the table of runs, and the names by which queries know its columns.
 
-use std::path::Path;
+use anyhow::{Result, bail};
+use polars::prelude::{Column, DataFrame, DataType, Expr, IntoLazy, LazyFrame, col, lit, when};
 
-use anyhow::Result;
-use polars::prelude::{self as pl, CsvWriter, DataFrame, ParquetWriter, SerWriter};
-
-use super::columns::Column;
-use super::escape::defuse;
-use super::results::Results;
 use super::run::Run;
-use super::statistics::{self, Mean};
-use crate::output;
 
-pub fn write_runs(results: &Results, out: &Path) -> Result<()> {
-    let frame = |protect: fn(&str) -> String| {
-        let columns = results.columns.iter().map(|column| series(column, &results.runs, protect));
-        DataFrame::new(results.runs.len(), columns.collect())
-    };
-    let (mut csv, mut parquet) = (Vec::new(), Vec::new());
-    CsvWriter::new(&mut csv).finish(&mut frame(defuse)?)?;
-    ParquetWriter::new(&mut parquet).finish(&mut frame(str::to_owned)?)?;
-    output::write(&out.join("runs.csv"), csv)?;
-    output::write(&out.join("runs.parquet"), parquet)
+// Beside the columns of runs.csv, the table has these and one for each `Fact`.
+pub const ROW: &str = "row";
+pub const INSTANCE: &str = "instance index";
+pub const SOLVER: &str = "solver index";
+pub const SUBJECT: &str = "subject index";
+pub const QUALITY: &str = "quality";
+const SELECTED: &str = "selected";
+
+/// What is true or false of each run.
+#[derive(Debug, Clone, Copy)]
+pub enum Fact {
+    Attempted,
+    Solved,
+    Proved,
+    Finished,
+    Limited,
+    TimedOut,
+    Fault,
+    Unsupported,
+    Missing,
+    HasOptimum,
 }
 
-fn series(column: &Column, runs: &[Run], protect: fn(&str) -> String) -> pl::Column {
-    let (name, values): (_, Vec<_>) =
-        (protect(&column.name).into(), runs.iter().map(|run| column.value(run)).collect());
-    let numbers = values.iter().map(|value| value.as_ref()?.number());
-    if column.is_text || values.iter().flatten().any(|value| value.number().is_none()) {
-        pl::Column::new(
-            name,
-            values.iter().map(|value| Some(protect(&value.as_ref()?.to_string()))).collect::<Vec<_>>(),
-        )
-    } else if column.is_whole {
-        pl::Column::new(name, numbers.map(|number| Some(number? as i64)).collect::<Vec<_>>())
-    } else {
-        pl::Column::new(name, numbers.collect::<Vec<_>>())
-    }
-}
+impl Fact {
+    const ALL: [Self; 10] = [
+        Self::Attempted,
+        Self::Solved,
+        Self::Proved,
+        Self::Finished,
+        Self::Limited,
+        Self::TimedOut,
+        Self::Fault,
+        Self::Unsupported,
+        Self::Missing,
+        Self::HasOptimum,
+    ];
 
-/// The mean of a value in each group of runs.
-pub fn means(groups: &[&[&Run]], value: impl Fn(&Run) -> Option<f64>) -> Result<Vec<Mean>> {
-    let mut lacking = vec![0; groups.len()];
-    let mut samples = Vec::new();
-    for (group, runs) in groups.iter().enumerate() {
-        for run in *runs {
-            match value(run) {
-                Some(value) => samples.push((group as u32, run.instance_index as u32, value)),
-                None => lacking[group] += usize::from(!run.is_solved()),
-            }
+    fn holds(self, run: &Run) -> bool {
+        match self {
+            Self::Attempted => run.was_attempted(),
+            Self::Solved => run.is_solved(),
+            Self::Proved => run.is_proved(),
+            Self::Finished => run.is_finished(),
+            Self::Limited => run.limit().is_some(),
+            Self::TimedOut => run.timed_out(),
+            Self::Fault => run.is_fault(),
+            Self::Unsupported => run.is_unsupported(),
+            Self::Missing => run.status().is_none(),
+            Self::HasOptimum => run.reference.is_some_and(|reference| reference.is_optimal),
         }
     }
-    Ok(aggregate(groups.len(), &samples)?
-        .into_iter()
-        .zip(lacking)
-        .map(|(mean, lacking)| Mean { lacking, ..mean })
-        .collect())
+
+    pub fn expr(self) -> Expr {
+        col(format!("{self:?}"))
+    }
 }
 
-/// Samples are (group, instance, value). Repeats on one instance are not independent, so they are averaged first.
-#[expect(deprecated, reason = "the lazy API would add a third to the cold build")]
-fn aggregate(groups: usize, samples: &[(u32, u32, f64)]) -> Result<Vec<Mean>> {
-    if samples.is_empty() {
-        return Ok(vec![Mean::default(); groups]);
+/// The columns that queries need and runs.csv does not have.
+pub fn working_columns(runs: &[Run]) -> Result<Vec<Column>> {
+    // Polars would panic, since its streaming engine is not compiled in.
+    for switch in ["POLARS_FORCE_STREAMING", "POLARS_AUTO_STREAMING"] {
+        if std::env::var_os(switch).is_some_and(|value| value == "1") {
+            bail!("a report cannot be made with {switch}=1; unset it");
+        }
     }
-    let frame = polars::df!(
-        "group" => samples.iter().map(|sample| sample.0).collect::<Vec<_>>(),
-        "instance" => samples.iter().map(|sample| sample.1).collect::<Vec<_>>(),
-        "value" => samples.iter().map(|sample| sample.2).collect::<Vec<_>>(),
-    )?;
-    let by_instance = frame.group_by_stable(["group", "instance"])?.select(["value"]).mean()?;
-    let by_group = by_instance.group_by_stable(["group"])?.select(["value_mean"]);
-    let [averages, deviations, counts] = [by_group.mean()?, by_group.std(1)?, by_group.count()?];
-
-    let (group, count) = (counts.column("group")?.u32()?, counts.columns()[1].u32()?);
-    let (mean, deviation) = (averages.columns()[1].f64()?, deviations.columns()[1].f64()?);
-    let mut means = vec![Mean::default(); groups];
-    for row in 0..counts.height() {
-        let instances = count.get(row).unwrap_or(0) as usize;
-        let half_interval =
-            deviation.get(row).and_then(|deviation| statistics::half_interval(deviation, instances));
-        means[group.get(row).unwrap_or(0) as usize] =
-            Mean { mean: mean.get(row), half_interval, instances, lacking: 0 };
+    let index = |name: &str, of: fn(&Run) -> usize| {
+        let indices: Vec<u64> = runs.iter().map(|run| of(run) as u64).collect();
+        Column::new(name.into(), indices)
+    };
+    let mut columns = vec![
+        index(ROW, |run| run.row),
+        index(INSTANCE, |run| run.instance_index),
+        index(SOLVER, |run| run.solver_index),
+        index(SUBJECT, |run| run.instance.subject as usize),
+        Column::new(
+            QUALITY.into(),
+            Vec::from_iter(runs.iter().map(Run::quality)),
+        ),
+    ];
+    for fact in Fact::ALL {
+        let flags: Vec<bool> = runs.iter().map(|run| fact.holds(run)).collect();
+        columns.push(Column::new(format!("{fact:?}").into(), flags));
     }
-    Ok(means)
+    Ok(columns)
 }
 
-/// The shifted geometric mean of the charged time, over the runs that `counts` accepts.
-pub fn shifted_means(groups: &[&[&Run]], shift: f64, counts: impl Fn(&Run) -> bool) -> Result<Vec<Mean>> {
-    let logarithms =
-        means(groups, |run| Some((run.charged_seconds().filter(|_| counts(run))? + shift).max(1e-9).ln()))?;
-    Ok(logarithms
-        .into_iter()
-        .map(|log| Mean {
-            mean: log.mean.map(|mean| (mean.exp() - shift).max(0.0)),
-            half_interval: None,
-            ..log
+// A column of runs.csv has its numbers, its texts, or both. The endings also keep Polars from
+// reading a user's name, such as `*`, as a pattern.
+pub fn number_name(column: &str) -> String {
+    format!("{column} (number)")
+}
+
+pub fn text_name(column: &str) -> String {
+    format!("{column} (text)")
+}
+
+pub fn number(column: &str) -> Expr {
+    col(number_name(column))
+}
+
+pub fn text(column: &str) -> Expr {
+    col(text_name(column))
+}
+
+pub fn no_number() -> Expr {
+    lit(polars::prelude::NULL).cast(DataType::Float64)
+}
+
+/// The value in the rows where the condition holds, and nothing elsewhere.
+pub fn only_if(condition: Expr, value: Expr) -> Expr {
+    when(condition).then(value).otherwise(no_number())
+}
+
+pub fn at_least(value: Expr, least: f64) -> Expr {
+    when(value.clone().lt(lit(least)))
+        .then(lit(least))
+        .otherwise(value)
+}
+
+/// A key that is equal where the columns are, and that sorts in order of first appearance.
+pub fn first_seen(columns: &[Expr]) -> Result<Expr> {
+    // Polars refuses a key that is listed twice.
+    let mut distinct = Vec::new();
+    for column in columns {
+        if !distinct.contains(column) {
+            distinct.push(column.clone());
+        }
+    }
+    let first = col(ROW).min();
+    Ok(if distinct.is_empty() {
+        first
+    } else {
+        first.over(distinct)?
+    })
+}
+
+/// A column of a query's result, as numbers.
+pub fn numbers_in(result: &DataFrame, name: &str) -> Result<Vec<Option<f64>>> {
+    let column = result.column(name)?.cast(&DataType::Float64)?;
+    Ok(column.f64()?.iter().collect())
+}
+
+/// A column of counts or indices.
+pub fn counts_in(result: &DataFrame, name: &str) -> Result<Vec<usize>> {
+    let numbers = numbers_in(result, name)?.into_iter();
+    Ok(numbers.map(|count| count.unwrap_or(0.0) as usize).collect())
+}
+
+/// A column of lists, without their nulls.
+pub fn lists_in(result: &DataFrame, name: &str) -> Result<Vec<Vec<f64>>> {
+    let lists = result.column(name)?.list()?;
+    let list = |row| {
+        let Some(values) = lists.get_as_series(row) else {
+            return Ok(Vec::new());
+        };
+        let values = values.cast(&DataType::Float64)?;
+        Ok(values.f64()?.iter().flatten().collect())
+    };
+    (0..lists.len()).map(list).collect()
+}
+
+/// Some rows of the table of runs.
+#[derive(Clone)]
+pub struct Frame<'a> {
+    /// The runs of those rows, in the table's order.
+    pub runs: Vec<&'a Run>,
+    pub(super) all: &'a [Run],
+    table: DataFrame,
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(all: &'a [Run], table: &DataFrame) -> Self {
+        Self {
+            runs: all.iter().collect(),
+            all,
+            table: table.clone(),
+        }
+    }
+
+    pub fn filter(mut self, keep: impl Fn(&Run) -> bool) -> Self {
+        self.runs.retain(|run| keep(run));
+        self
+    }
+
+    /// Adds a column of texts to group by.
+    pub fn with_labels(self, name: &str, label: impl Fn(&Run) -> String) -> Result<Self> {
+        let labels = self.spread(|run| Some(label(run)));
+        self.with(Column::new(name.into(), labels))
+    }
+
+    /// Adds a column of indices to group by.
+    pub fn with_indices(self, name: &str, index: impl Fn(&Run) -> Option<usize>) -> Result<Self> {
+        let indices = self.spread(|run| Some(index(run)? as u64));
+        self.with(Column::new(name.into(), indices))
+    }
+
+    fn with(mut self, column: Column) -> Result<Self> {
+        self.table.with_column(column)?;
+        Ok(self)
+    }
+
+    /// A value for each row of the whole table, with the default outside these rows.
+    fn spread<T: Clone + Default>(&self, value: impl Fn(&Run) -> T) -> Vec<T> {
+        let mut values = vec![T::default(); self.all.len()];
+        for run in &self.runs {
+            values[run.row] = value(run);
+        }
+        values
+    }
+
+    /// The start of a query on these rows.
+    pub fn lazy(&self) -> Result<LazyFrame> {
+        let mut table = self.table.clone();
+        table.with_column(Column::new(SELECTED.into(), self.spread(|_| true)))?;
+        // The optimiser would drop a stable order before a mean, whose last digits depend on it.
+        let query = table.lazy().with_check_order(false);
+        let is_whole = self.runs.len() == self.all.len();
+        Ok(if is_whole {
+            query
+        } else {
+            query.filter(col(SELECTED))
         })
-        .collect())
-}
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn repeats_count_as_one_instance() {
-        let samples = [(0, 0, 1.0), (0, 0, 3.0), (0, 1, 4.0), (0, 2, 9.0), (2, 0, 7.0)];
-        let [many, none, one] = aggregate(3, &samples).unwrap()[..] else { panic!("three groups") };
-        // Instance means 2, 4 and 9: the deviation is the root of 13, and t is 4.302653 at 2 degrees of freedom.
-        assert_eq!((many.mean, many.instances), (Some(5.0), 3));
-        assert!((many.half_interval.unwrap() - 4.302653 * (13.0f64 / 3.0).sqrt()).abs() < 1e-4);
-        assert_eq!((none.mean, one.mean, one.half_interval), (None, Some(7.0), None));
+    /// Evaluates aggregations that count something over all of these rows.
+    pub fn totals<const N: usize>(&self, counts: [Expr; N]) -> Result<[usize; N]> {
+        let named = counts.into_iter().enumerate();
+        let named: Vec<Expr> = named
+            .map(|(index, count)| count.alias(index.to_string()))
+            .collect();
+        let result = self.lazy()?.select(named).collect()?;
+        let mut totals = [0; N];
+        for (index, total) in totals.iter_mut().enumerate() {
+            *total = counts_in(&result, &index.to_string())?.iter().sum();
+        }
+        Ok(totals)
     }
 }

@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 use minijinja::{Environment, context};
 
 use super::chart::Chart;
-use super::results::{Results, grouped};
+use super::frame::{first_seen, text};
+use super::results::Results;
 use super::run::Run;
 use super::table::{Cell, Table};
 use crate::solver::Limit;
@@ -32,8 +33,9 @@ impl Page<'_> {
             )
         };
         let table = |table: &Table| {
-            let numeric: Vec<bool> =
-                (0..table.headings.len()).map(|column| table.is_numeric(column)).collect();
+            let numeric: Vec<bool> = (0..table.headings.len())
+                .map(|column| table.is_numeric(column))
+                .collect();
             let rows = &table.rows[..table.rows.len().min(MOST_ROWS)];
             context! { title => table.title, note => table.full_note(), headings => table.headings, rows, numeric, omitted => table.rows.len() - rows.len() }
         };
@@ -56,23 +58,29 @@ impl Page<'_> {
             tables => self.tables.iter().map(table).collect::<Vec<_>>(),
             failures => failed.iter().take(MOST_FAILURES).map(|run| failure(run)).collect::<Vec<_>>(),
             failure_count => failed.len(),
-            unsupported => self.unsupported(),
+            unsupported => self.unsupported()?,
             provenance => [self.machines(), self.versions()].iter().map(table).collect::<Vec<_>>(),
             commands => self.results.commands,
         })?)
     }
 
-    fn unsupported(&self) -> Vec<String> {
-        let declined =
-            grouped(self.results.runs.iter().filter(|run| run.is_unsupported()), |run| &run.solver.label);
-        declined.iter().map(|(solver, runs)| format!("{solver} ({})", runs.len())).collect()
+    fn unsupported(&self) -> Result<Vec<String>> {
+        let declined = self.results.frame().filter(Run::is_unsupported);
+        let solvers = declined.group_by(&[first_seen(&[text("solver")])?])?.list;
+        let counted = solvers
+            .iter()
+            .map(|group| format!("{} ({})", group.first().solver.label, group.runs.len()));
+        Ok(counted.collect())
     }
 
     fn machines(&self) -> Table {
         let mut first_starts: IndexMap<Vec<String>, &str> = IndexMap::new();
         for origin in &self.results.provenances {
-            let backends: Vec<String> =
-                origin.backends.iter().map(|(name, version)| format!("{name} {version}")).collect();
+            let backends: Vec<String> = origin
+                .backends
+                .iter()
+                .map(|(name, version)| format!("{name} {version}"))
+                .collect();
             let build = format!("{} ({}, {})", origin.giveway, origin.commit, origin.profile);
             let key = vec![
                 origin.host.clone(),
@@ -87,14 +95,18 @@ impl Page<'_> {
                 .and_modify(|first| *first = (*first).min(&origin.started))
                 .or_insert(&origin.started);
         }
-        let rows = first_starts
-            .iter()
-            .map(|(key, started)| key.iter().map(String::as_str).chain([*started]).map(Cell::text).collect())
-            .collect();
+        let mut rows = Vec::new();
+        for (key, started) in first_starts {
+            let mut row: Vec<Cell> = key.iter().map(Cell::text).collect();
+            row.push(Cell::text(started));
+            rows.push(row);
+        }
         Table {
             title: "Machines and builds".into(),
             rows,
-            ..Table::with_headings(["Host", "CPU", "Cores", "Jobs", "giveway", "Backends", "Started"])
+            ..Table::with_headings([
+                "Host", "CPU", "Cores", "Jobs", "giveway", "Backends", "Started",
+            ])
         }
     }
 
@@ -103,14 +115,24 @@ impl Page<'_> {
             .results
             .solvers
             .iter()
-            .map(|solver| [&solver.label, &solver.spec, &solver.version].map(Cell::text).into())
+            .map(|solver| {
+                [&solver.label, &solver.spec, &solver.version]
+                    .map(Cell::text)
+                    .into()
+            })
             .collect();
-        Table { title: "Solvers".into(), rows, ..Table::with_headings(["Solver", "Settings", "Version"]) }
+        Table {
+            title: "Solvers".into(),
+            rows,
+            ..Table::with_headings(["Solver", "Settings", "Version"])
+        }
     }
 }
 
 fn failure(run: &Run) -> minijinja::Value {
-    let cause = run.cause().or_else(|| Some(format!("it reached the {} limit", run.limit()?)));
+    let cause = run
+        .cause()
+        .or_else(|| Some(format!("it reached the {} limit", run.limit()?)));
     context! {
         solver => run.solver.label,
         instance => run.instance.name,

@@ -6,35 +6,41 @@ use super::run::{Reference, Run};
 use crate::problem::Value;
 use crate::solver::Status;
 
-pub fn judge(runs: &mut [Run], baseline: &str) {
+pub fn judge(runs: &mut [Run]) {
     let best = best_values(runs);
     for run in runs.iter_mut() {
-        run.contradiction =
-            best.get(&run.instance.hash).and_then(|(value, finder)| refute(run, *value, finder));
+        run.contradiction = best
+            .get(&run.instance.hash)
+            .and_then(|(value, finder)| refute(run, *value, finder));
     }
     // A solver that was caught in one false claim proves nothing elsewhere.
-    let discredited: FxHashSet<usize> =
-        runs.iter().filter(|run| run.contradiction.is_some()).map(|run| run.solver_index).collect();
+    let discredited: FxHashSet<usize> = runs
+        .iter()
+        .filter(|run| run.contradiction.is_some())
+        .map(|run| run.solver_index)
+        .collect();
     let proves = |run: &&Run| {
         let value = best.get(&run.instance.hash).map(|(value, _)| *value);
         let by_bound = !discredited.contains(&run.solver_index)
             && run.outcome().is_some_and(|outcome| outcome.bound == value);
-        by_bound || run.instance.known.is_some_and(|known| known.is_optimal && Some(known.value) == value)
+        by_bound
+            || run
+                .instance
+                .known
+                .is_some_and(|known| known.is_optimal && Some(known.value) == value)
     };
-    let proved: FxHashSet<String> = runs.iter().filter(proves).map(|run| run.instance.hash.clone()).collect();
+    let proved: FxHashSet<String> = runs
+        .iter()
+        .filter(proves)
+        .map(|run| run.instance.hash.clone())
+        .collect();
 
-    let mut baselines: FxHashMap<usize, (f64, f64)> = FxHashMap::default();
-    for run in runs.iter().filter(|run| run.solver.label.eq_ignore_ascii_case(baseline)) {
-        if let Some(delay) = run.measure("mean_delay") {
-            let (sum, count) = baselines.entry(run.instance_index).or_default();
-            (*sum, *count) = (*sum + delay, *count + 1.0);
-        }
-    }
     for run in runs {
+        let hash = &run.instance.hash;
+        let is_optimal = proved.contains(hash);
         run.reference = best
-            .get(&run.instance.hash)
-            .map(|&(value, _)| Reference { value, is_optimal: proved.contains(&run.instance.hash) });
-        run.baseline_delay = baselines.get(&run.instance_index).map(|(sum, count)| sum / count);
+            .get(hash)
+            .map(|&(value, _)| Reference { value, is_optimal });
     }
 }
 
@@ -42,12 +48,20 @@ pub fn judge(runs: &mut [Run], baseline: &str) {
 fn best_values(runs: &[Run]) -> FxHashMap<String, (Value, String)> {
     let mut best: FxHashMap<String, (Value, String)> = FxHashMap::default();
     for run in runs {
-        let Some(problem) = run.instance.subject.problem() else { continue };
-        let found = run.objective().map(|value| (value, run.solver.label.as_str()));
-        for (value, finder) in
-            found.into_iter().chain(run.instance.known.map(|known| (known.value, "the suite")))
+        let Some(problem) = run.instance.subject.problem() else {
+            continue;
+        };
+        let found = run
+            .objective()
+            .map(|value| (value, run.solver.label.as_str()));
+        for (value, finder) in found
+            .into_iter()
+            .chain(run.instance.known.map(|known| (known.value, "the suite")))
         {
-            if best.get(&run.instance.hash).is_none_or(|&(best, _)| problem.is_better(value, best)) {
+            if best
+                .get(&run.instance.hash)
+                .is_none_or(|&(best, _)| problem.is_better(value, best))
+            {
                 best.insert(run.instance.hash.clone(), (value, finder.into()));
             }
         }
@@ -57,11 +71,18 @@ fn best_values(runs: &[Run]) -> FxHashMap<String, (Value, String)> {
 
 fn refute(run: &Run, best: Value, finder: &str) -> Option<String> {
     let (outcome, problem) = (run.outcome()?, run.instance.subject.problem()?);
-    let claim = match (outcome.status, outcome.bound.filter(|&bound| problem.is_better(best, bound))) {
+    let claim = match (
+        outcome.status,
+        outcome
+            .bound
+            .filter(|&bound| problem.is_better(best, bound)),
+    ) {
         (Status::Infeasible, _) => "infeasibility".into(),
         (Status::Optimal, Some(value)) => format!("that {value} is optimal"),
         (_, Some(bound)) => format!("the bound {bound}"),
         (_, None) => return None,
     };
-    Some(format!("it claims {claim}, which is contradicted by a valid solution of {best} from {finder}"))
+    Some(format!(
+        "it claims {claim}, which is contradicted by a valid solution of {best} from {finder}"
+    ))
 }

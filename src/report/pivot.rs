@@ -1,107 +1,130 @@
 //! The tables that a study asks for: means by any columns.
 
 use anyhow::Result;
-use indexmap::IndexSet;
+use polars::prelude::{Expr, col};
 
 use super::columns::Column;
-use super::frame::means;
-use super::results::{Results, by_solver, grouped, time_limit_note};
-use super::run::Run;
+use super::frame::{Frame, SOLVER, first_seen};
+use super::groups::Group;
+use super::results::{Results, time_limit_note};
+use super::statistics::Mean;
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
 use crate::study::presentation::TableSpec;
 
 pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
-    let mut runs = results.columns.select(&results.runs, &spec.filter)?;
-    runs.retain(|run| run.is_supported);
-    let mut keys =
-        spec.rows.texts().iter().map(|name| results.columns.get(name)).collect::<Result<Vec<_>, _>>()?;
-    let values = spec
-        .values
-        .texts()
-        .iter()
-        .map(|name| results.columns.averaged(name))
-        .collect::<Result<Vec<_>, _>>()?;
-    let solvers = by_solver(&runs);
-    let has_solver_rows = keys.iter().any(|key| key.name == "solver" || key.option.is_some());
-    let has_solver_columns = values.len() == 1 && !has_solver_rows;
-    // Two solvers never share a mean.
-    let row_of = |run: &Run, keys: &[&Column]| {
-        keys.iter()
-            .map(|key| key.value(run).map_or("–".into(), |value| value.to_string()))
-            .collect::<Vec<String>>()
-    };
-    let mixes_solvers = grouped(runs.iter().copied(), |run| row_of(run, &keys))
-        .values()
-        .any(|runs| by_solver(runs).len() > 1);
-    if !has_solver_columns && mixes_solvers {
-        keys.push(results.columns.get("solver")?);
+    let frame = results.select(&spec.filter)?;
+    let mut keys = Vec::new();
+    for name in spec.rows.texts() {
+        keys.push(results.columns.get(&name)?);
     }
-    let rows = grouped(runs.iter().copied(), |run| row_of(run, &keys));
+    let mut values = Vec::new();
+    for name in spec.values.texts() {
+        values.push(results.columns.averaged(&name)?);
+    }
 
-    let mut table = Table::with_headings(keys.iter().map(|key| key.heading()));
-    table.rows = rows.keys().map(|labels| labels.iter().map(Cell::text).collect()).collect();
-    let mut add_column = |heading: String, value: &Column, solver: Option<usize>| -> Result<()> {
-        let own = |runs: &Vec<&'_ Run>| {
-            runs.iter()
-                .enumerate()
-                .filter(|(_, run)| solver.is_none_or(|solver| run.solver_index == solver))
-                .map(|(index, _)| index)
-                .collect::<Vec<_>>()
-        };
-        let groups: Vec<Vec<&Run>> =
-            rows.values().map(|runs| own(runs).into_iter().map(|index| runs[index]).collect()).collect();
-        let means = means(&groups.iter().map(Vec::as_slice).collect::<Vec<_>>(), |run| value.shown(run))?;
-        table.headings.push(heading);
-        table.rows.iter_mut().zip(means).for_each(|(row, mean)| row.push(Cell::mean(mean)));
-        Ok(())
-    };
-    if has_solver_columns {
-        solvers.keys().try_for_each(|&solver| {
-            add_column(results.solvers[solver].label.clone(), values[0], Some(solver))
-        })?;
-        for row in &mut table.rows {
-            values[0].better.iter().for_each(|&better| mark_best(&mut row[keys.len()..], better));
+    let (table, subject) = match values[..] {
+        [value] if !keys.iter().any(|key| is_of_solver(key)) => (
+            by_solver(&frame, &keys, value)?,
+            value.heading() + ": means",
+        ),
+        _ => {
+            // Two solvers never share a mean.
+            if mixes_solvers(&frame, &keys)? {
+                keys.push(results.columns.get("solver")?);
+            }
+            (by_value(&frame, &keys, &values)?, "Means".into())
         }
-    } else {
-        values.iter().try_for_each(|value| add_column(value.heading(), value, None))?;
-        mark_within_instances(&mut table, &keys, &values);
-    }
-
-    let is_solved = runs.iter().any(|run| run.instance.subject != Subject::Simulation);
-    let limits = if is_solved {
-        time_limit_note(runs.iter().copied()) + " Time-outs count at the limit. "
+    };
+    let is_timed = frame
+        .runs
+        .iter()
+        .any(|run| run.instance.subject != Subject::Simulation);
+    let limits = if is_timed {
+        time_limit_note(frame.runs) + " Time-outs count at the limit. "
     } else {
         String::new()
     };
-    let subject = if has_solver_columns { values[0].heading() + ": means" } else { "Means".into() };
     let note = format!("{limits}{subject} over instances, with 95% intervals.");
-    Ok(Table {
-        name: spec.name.clone(),
-        title: spec.title.clone().unwrap_or_else(|| spec.name.clone()),
-        note,
-        ..table
-    })
+    let title = spec.title.as_ref().unwrap_or(&spec.name);
+    Ok(Table { note, ..table }.named(&spec.name, title))
 }
 
-/// Compares the rows that differ only in their solver.
-fn mark_within_instances(table: &mut Table, keys: &[&Column], values: &[&Column]) {
-    let of_instances = |row: &[Cell]| {
-        let cells = keys.iter().zip(row).filter(|(key, _)| key.name != "solver" && key.option.is_none());
-        cells.map(|(_, cell)| cell.text.clone()).collect::<Vec<_>>()
-    };
-    for group in table.rows.iter().map(|row| of_instances(row)).collect::<IndexSet<_>>() {
-        for (index, better) in
-            values.iter().enumerate().filter_map(|(index, value)| Some((index, value.better?)))
-        {
-            mark_best(
-                table
-                    .rows
-                    .iter_mut()
-                    .filter(|row| of_instances(row) == group)
-                    .map(|row| &mut row[keys.len() + index]),
-                better,
-            );
+fn is_of_solver(column: &Column) -> bool {
+    column.name == "solver" || column.option.is_some()
+}
+
+fn row_key(columns: &[&Column]) -> Result<Expr> {
+    first_seen(&Vec::from_iter(columns.iter().map(|column| column.key())))
+}
+
+fn labels(group: &Group, keys: &[&Column]) -> Vec<Cell> {
+    let values = keys.iter().map(|key| key.value(group.first()));
+    values
+        .map(|value| value.map_or(Cell::text("–"), Cell::text))
+        .collect()
+}
+
+fn mixes_solvers(frame: &Frame, keys: &[&Column]) -> Result<bool> {
+    let rows = frame.group_by(&[row_key(keys)?])?;
+    let [solvers] = rows.reduce(col(SOLVER), |solver| [solver.n_unique()])?;
+    Ok(solvers.into_iter().any(|count| count > Some(1.0)))
+}
+
+/// A column for each solver.
+fn by_solver(frame: &Frame, keys: &[&Column], value: &Column) -> Result<Table> {
+    let solvers = frame.by_solver()?.list;
+    let cells = frame.group_by(&[row_key(keys)?, col(SOLVER)])?;
+    let [means] = cells.means([value.shown_expr()])?;
+    let cells: Vec<(&Group, Mean)> = cells.list.iter().zip(means).collect();
+
+    let mut table = Table::with_headings(keys.iter().map(|key| key.heading()));
+    table.headings.extend(
+        solvers
+            .iter()
+            .map(|solver| solver.first().solver.label.clone()),
+    );
+    for own in cells.chunk_by(|(a, _), (b, _)| a.keys[0] == b.keys[0]) {
+        let mut row = labels(own[0].0, keys);
+        for solver in &solvers {
+            let cell = own.iter().find(|(cell, _)| cell.keys[1] == solver.keys[0]);
+            row.push(Cell::mean(
+                cell.map_or_else(Mean::default, |&(_, mean)| mean),
+            ));
+        }
+        if let Some(better) = value.better {
+            mark_best(&mut row[keys.len()..], better);
+        }
+        table.rows.push(row);
+    }
+    Ok(table)
+}
+
+/// A column for each value. Rows that differ only in their solver compete for bold.
+fn by_value(frame: &Frame, keys: &[&Column], values: &[&Column]) -> Result<Table> {
+    let of_instances: Vec<&Column> = keys
+        .iter()
+        .copied()
+        .filter(|key| !is_of_solver(key))
+        .collect();
+    let rows = frame.group_by(&[row_key(keys)?, row_key(&of_instances)?])?;
+    let means = rows.all_means(values.iter().map(|value| value.shown_expr()).collect())?;
+
+    let mut table = Table::with_headings(keys.iter().chain(values).map(|column| column.heading()));
+    for (index, group) in rows.list.iter().enumerate() {
+        let mut row = labels(group, keys);
+        row.extend(means.iter().map(|means| Cell::mean(means[index])));
+        table.rows.push(row);
+    }
+    let contests = rows.list.iter().map(|group| group.keys[1]);
+    let mut entrants: Vec<_> = contests.zip(&mut table.rows).collect();
+    entrants.sort_by_key(|&(contest, _)| contest);
+    for rivals in entrants.chunk_by_mut(|(a, _), (b, _)| a == b) {
+        for (value, column) in values.iter().zip(keys.len()..) {
+            if let Some(better) = value.better {
+                mark_best(rivals.iter_mut().map(|(_, row)| &mut row[column]), better);
+            }
         }
     }
+    Ok(table)
 }

@@ -1,202 +1,141 @@
-//! Solvers against each other, instance by instance: wins, tests, and one ranking.
+//! One ranking of the solvers, from comparisons instance by instance.
 
-use std::cmp::Ordering;
-use std::collections::BTreeMap;
+use anyhow::Result;
+use polars::prelude::{DataFrame, DataType, IntoLazy, SortMultipleOptions, col, len, lit, when};
 
 use super::columns::Better;
-use super::results::{Results, by_solver, grouped};
-use super::run::Run;
-use super::statistics::{holm, primal_gap, wilcoxon};
+use super::duels;
+use super::frame::{Fact, INSTANCE, QUALITY, SOLVER, SUBJECT, counts_in, number, numbers_in};
+use super::results::Results;
+use super::run::{Run, UNSOLVED};
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
 
-/// Worse than the primal gap of any solution.
-const UNSOLVED: f64 = 2.0;
-/// More solvers give more pairs than anyone reads.
-const MOST_PAIRED: usize = 40;
-
-/// How one solver did on one instance, averaged over its repeats. Less is better in each.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-struct Showing {
-    quality: f64,
-    unproved: f64,
-    seconds: f64,
-}
-
-impl Showing {
-    fn of(runs: &[&Run]) -> Self {
-        let mean =
-            |value: fn(&Run) -> f64| runs.iter().map(|run| value(run)).sum::<f64>() / runs.len() as f64;
-        Self {
-            quality: mean(quality),
-            unproved: mean(|run| f64::from(u8::from(!run.is_proved()))),
-            seconds: mean(|run| run.charged_seconds().unwrap_or(0.0)),
-        }
-    }
-}
-
-fn quality(run: &Run) -> f64 {
-    match (run.instance.subject, run.objective().zip(run.reference)) {
-        (Subject::Simulation, _) => {
-            run.measure("mean_delay").filter(|_| !run.is_fault()).unwrap_or(f64::from(u32::MAX))
-        }
-        (_, Some((value, reference))) => primal_gap(value, reference.value),
-        (_, None) if run.is_solved() => 0.0,
-        (_, None) => UNSOLVED,
-    }
-}
-
-/// By pair of solvers.
-type Duels = BTreeMap<(usize, usize), Duel>;
-
-/// The differences between two solvers, instance by instance.
-#[derive(Default)]
-struct Duel {
-    quality: Vec<f64>,
-    seconds: Vec<f64>,
-}
-
-#[derive(Default, Clone)]
 pub struct Standing {
     pub solver: usize,
-    pub instances: usize,
+    /// The share of its comparisons that it wins, with a tie as half.
+    pub score: f64,
+    instances: usize,
     /// Instances on which no solver has a better objective.
     best: usize,
-    points: f64,
-    comparisons: usize,
-}
-
-impl Standing {
-    /// The share of its comparisons that it wins, with a tie as half.
-    pub fn score(&self) -> f64 {
-        self.points / self.comparisons.max(1) as f64
-    }
 }
 
 pub struct Ranking {
     /// Best first.
     pub standings: Vec<Standing>,
-    duels: Vec<(Subject, Duels)>,
+    showings: DataFrame,
 }
 
 impl Ranking {
-    pub fn of(results: &Results) -> Self {
-        let mut standings: Vec<Standing> =
-            (0..results.solvers.len()).map(|solver| Standing { solver, ..Standing::default() }).collect();
-        let mut all_duels = Vec::new();
-        for (subject, runs) in results.by_subject() {
-            let mut duels = Duels::new();
-            for runs in
-                grouped(runs.into_iter().filter(|run| run.was_attempted()), |run| run.instance_index).values()
-            {
-                let showings: Vec<(usize, Showing)> =
-                    by_solver(runs).iter().map(|(&solver, runs)| (solver, Showing::of(runs))).collect();
-                for &(solver, own) in &showings {
-                    let standing = &mut standings[solver];
-                    standing.instances += 1;
-                    standing.best += usize::from(
-                        own.quality != UNSOLVED
-                            && showings.iter().all(|(_, other)| own.quality <= other.quality),
-                    );
-                    for &(rival, other) in showings.iter().filter(|&&(rival, _)| rival != solver) {
-                        let order = if subject == Subject::Simulation {
-                            own.quality.partial_cmp(&other.quality)
-                        } else {
-                            own.partial_cmp(&other)
-                        };
-                        standing.comparisons += 1;
-                        standing.points += order.map_or(0.5, |order| f64::from(1 - order as i8) / 2.0);
-                        if solver < rival && results.solvers.len() <= MOST_PAIRED {
-                            let duel = duels.entry((solver, rival)).or_default();
-                            duel.quality.push(own.quality - other.quality);
-                            duel.seconds.push(own.seconds - other.seconds);
-                        }
-                    }
-                }
-            }
-            all_duels.push((subject, duels));
-        }
-        standings.retain(|standing| standing.comparisons > 0);
-        standings.sort_by(|a, b| b.score().total_cmp(&a.score()));
-        Self { standings, duels: all_duels }
+    pub fn of(results: &Results) -> Result<Self> {
+        let showings = showings(results)?;
+        let mut standings = standings(&showings)?;
+        standings.sort_by(|a, b| b.score.total_cmp(&a.score));
+        Ok(Self {
+            standings,
+            showings,
+        })
     }
 
-    pub fn tables(&self, results: &Results) -> Vec<Table> {
-        [self.overall(results), self.pairs(results)]
-            .into_iter()
-            .filter(|table| !table.rows.is_empty())
-            .collect()
+    pub fn tables(&self, results: &Results) -> Result<Vec<Table>> {
+        let mut tables = vec![
+            self.overall(results),
+            duels::table(&self.showings, results)?,
+        ];
+        tables.retain(|table| !table.rows.is_empty());
+        Ok(tables)
     }
 
     fn overall(&self, results: &Results) -> Table {
-        let row = |standing: &Standing| {
-            let rank = 1 + self.standings.iter().filter(|other| other.score() > standing.score()).count();
-            let name = Cell::text(&results.solvers[standing.solver].label);
-            vec![
-                Cell::count(rank),
-                name,
-                Cell::number(100.0 * standing.score()),
+        let mut table =
+            Table::with_headings(["Rank", "Solver", "Score (%)", "Instances", "Best on"]);
+        for standing in &self.standings {
+            let ahead = self
+                .standings
+                .partition_point(|other| other.score > standing.score);
+            table.rows.push(vec![
+                Cell::count(1 + ahead),
+                Cell::text(&results.solvers[standing.solver].label),
+                Cell::number(100.0 * standing.score),
                 Cell::count(standing.instances),
                 Cell::count(standing.best),
-            ]
-        };
-        let mut rows: Vec<Vec<Cell>> = self.standings.iter().map(row).collect();
-        mark_best(rows.iter_mut().map(|row| &mut row[2]), Better::Higher);
-        Table {
-            name: "ranking".into(),
-            title: "Overall ranking".into(),
-            note: "The score is the share of one-to-one comparisons won, on the instances that both solvers take. The better objective wins, then a proof, then the shorter time; in a simulation, the lower mean delay.".into(),
-            rows,
-            ..Table::with_headings(["Rank", "Solver", "Score (%)", "Instances", "Best on"])
+            ]);
         }
+        mark_best(table.rows.iter_mut().map(|row| &mut row[2]), Better::Higher);
+        table.note = "The score is the share of one-to-one comparisons won, on the instances that both \
+                      solvers take. The better objective wins, then a proof, then the shorter time; in a \
+                      simulation, the lower mean delay."
+            .into();
+        table.named("ranking", "Overall ranking")
     }
+}
 
-    fn pairs(&self, results: &Results) -> Table {
-        let mut table = Table::with_headings([
-            "Problem",
-            "Solver",
-            "Against",
-            "Wins",
-            "Ties",
-            "Losses",
-            "p, quality",
-            "Faster",
-            "Slower",
-            "p, time",
-        ]);
-        for (subject, duels) in &self.duels {
-            let adjusted = |differences: fn(&Duel) -> &[f64]| {
-                holm(&duels.values().map(|duel| wilcoxon(differences(duel))).collect::<Vec<_>>())
-            };
-            let (quality, time) = (adjusted(|duel| &duel.quality), adjusted(|duel| &duel.seconds));
-            for (index, (&(solver, rival), duel)) in duels.iter().enumerate() {
-                let count = |differences: &[f64], sign| {
-                    Cell::count(
-                        differences
-                            .iter()
-                            .filter(|difference| difference.partial_cmp(&&0.0) == Some(sign))
-                            .count(),
-                    )
-                };
-                let mut row = vec![
-                    Cell::text(subject),
-                    Cell::text(&results.solvers[solver].label),
-                    Cell::text(&results.solvers[rival].label),
-                ];
-                row.extend(
-                    [Ordering::Less, Ordering::Equal, Ordering::Greater]
-                        .map(|sign| count(&duel.quality, sign)),
-                );
-                row.extend([
-                    Cell::number(quality[index]),
-                    count(&duel.seconds, Ordering::Less),
-                    count(&duel.seconds, Ordering::Greater),
-                    Cell::number(time[index]),
-                ]);
-                table.rows.push(row);
-            }
-        }
-        let note = "Wins are by objective (in a simulation, mean delay), and a run without a solution loses to any with one. The p-values are from two-sided paired Wilcoxon tests, with Holm's correction over the pairs of each problem.";
-        Table { name: "pairs".into(), title: "Solver against solver".into(), note: note.into(), ..table }
-    }
+/// How each solver did on each instance, averaged over its repeats: `quality`, `unproved` and
+/// `seconds`. Less is better in each.
+fn showings(results: &Results) -> Result<DataFrame> {
+    let attempts = results.frame().filter(Run::was_attempted).lazy()?;
+    let attempts = attempts.with_columns([
+        Fact::Proved
+            .expr()
+            .not()
+            .cast(DataType::Float64)
+            .alias("unproved"),
+        number("charged_seconds")
+            .fill_null(lit(0.0))
+            .alias("seconds"),
+    ]);
+    let repeats = attempts.group_by_stable([SUBJECT, INSTANCE, SOLVER]);
+    let means = [QUALITY, "unproved", "seconds"].map(|name| col(name).mean());
+    Ok(repeats.agg(means).collect()?)
+}
+
+fn standings(showings: &DataFrame) -> Result<Vec<Standing>> {
+    let is_simulation = || col(SUBJECT).eq(lit(Subject::Simulation as u64));
+    let tie_breaker = |name: &str| {
+        when(is_simulation())
+            .then(lit(0.0))
+            .otherwise(col(name))
+            .alias(name)
+    };
+    let merit = [INSTANCE, QUALITY, "unproved", "seconds"].map(col);
+    let sorted = showings
+        .clone()
+        .lazy()
+        .with_columns([tie_breaker("unproved"), tie_breaker("seconds")])
+        .sort_by_exprs(&merit, SortMultipleOptions::default())
+        .with_row_index("place", None);
+
+    // A solver beats those placed after it. Sharing the mean place makes a tie worth half.
+    let place = || col("place").cast(DataType::Float64);
+    let last = place().max().over([INSTANCE])?;
+    let is_least = col(QUALITY).eq(col(QUALITY).min().over([INSTANCE])?);
+    let scored = sorted.with_columns([
+        (last.clone() - place().mean().over(&merit)?).alias("points"),
+        (last - place().min().over([INSTANCE])?).alias("comparisons"),
+        is_least.and(col(QUALITY).neq(lit(UNSOLVED))).alias("best"),
+    ]);
+    let totals = scored
+        .group_by([SOLVER])
+        .agg([
+            col("points").sum(),
+            col("comparisons").sum(),
+            col("best").sum(),
+            len().alias("instances"),
+        ])
+        .filter(col("comparisons").gt(lit(0.0)))
+        .with_column((col("points") / col("comparisons")).alias("score"))
+        .sort([SOLVER], SortMultipleOptions::default())
+        .collect()?;
+
+    let solvers = counts_in(&totals, SOLVER)?;
+    let scores = numbers_in(&totals, "score")?;
+    let instances = counts_in(&totals, "instances")?;
+    let best = counts_in(&totals, "best")?;
+    let standing = |row: usize| Standing {
+        solver: solvers[row],
+        score: scores[row].unwrap_or(0.0),
+        instances: instances[row],
+        best: best[row],
+    };
+    Ok((0..totals.height()).map(standing).collect())
 }

@@ -1,52 +1,74 @@
 //! The runs of one or more result folders, merged.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::Result;
 use bytesize::ByteSize;
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use polars::prelude::DataFrame;
+use rustc_hash::FxHashMap;
 
 use super::chart::{self, Style};
 use super::columns::Columns;
-use super::judge;
+use super::frame::Frame;
+use super::merge::Merged;
 use super::run::Run;
-use crate::study::plan::{Catalogue, Plan, PlannedInstance, PlannedRun, PlannedSolver, Subject};
-use crate::study::presentation::Presentation;
+use super::{definitions, judge};
+use crate::study::plan::{PlannedRun, PlannedSolver};
+use crate::study::presentation::{Filter, Presentation};
 use crate::study::provenance::Provenance;
 use crate::study::store::{Records, Store};
+use crate::{Error, InputError};
 
+/// The runs of a study, each held against the others for its gap and its claims.
 pub struct Results {
-    pub name: String,
-    pub commands: Vec<String>,
-    pub presentation: Presentation,
-    pub solvers: Vec<Arc<PlannedSolver>>,
-    pub styles: Vec<Style>,
-    pub runs: Vec<Run>,
-    pub columns: Columns,
-    pub provenances: Vec<Provenance>,
-    pub warnings: Vec<String>,
+    pub(super) name: String,
+    pub(super) commands: Vec<String>,
+    pub(super) presentation: Presentation,
+    pub(super) solvers: Vec<Arc<PlannedSolver>>,
+    pub(super) styles: Vec<Style>,
+    pub(super) runs: Vec<Run>,
+    /// A row for each run. Every summary is a query on it.
+    table: DataFrame,
+    pub(super) columns: Columns,
+    pub(super) provenances: Vec<Provenance>,
+    pub(super) doubts: Vec<String>,
 }
 
 impl Results {
-    pub fn load(folders: &[PathBuf]) -> Result<Self> {
-        let (mut merged, mut records) = (Merged::default(), Records::default());
+    /// Reads result folders. Several are merged, as by `giveway report`.
+    pub fn read(folders: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        let folders: Vec<PathBuf> = folders
+            .into_iter()
+            .map(|folder| folder.as_ref().into())
+            .collect();
+        Self::load(&folders).map_err(Error::of)
+    }
+
+    /// What to know before comparing these runs: mixed hardware, missing runs, refuted claims.
+    pub fn warnings(&self) -> Vec<String> {
+        [self.doubts.clone(), self.contradictions()].concat()
+    }
+
+    pub(crate) fn load(folders: &[PathBuf]) -> Result<Self> {
+        let mut merged = Merged::default();
+        let mut records = Records::default();
         for folder in folders {
             let store = Store::at(folder);
             merged.add(store.read_plan()?, &folder.display().to_string());
             store.read_records(&mut records)?;
         }
         let provenances: Vec<_> = records.provenances.into_iter().map(Arc::new).collect();
-        let by_id: FxHashMap<_, _> = records
-            .by_id
-            .into_iter()
-            .map(|(id, (record, origin))| (id, (Arc::new(record), provenances[origin].clone())))
-            .collect();
+        let mut by_id = FxHashMap::default();
+        for (id, (record, origin)) in records.by_id {
+            by_id.insert(id, (Arc::new(record), provenances[origin].clone()));
+        }
         let instances: Vec<_> = merged.instances.into_iter().map(Arc::new).collect();
         let solvers: Vec<_> = merged.solvers.into_iter().map(Arc::new).collect();
-        let run = |planned: PlannedRun| Run {
+        let run = |(row, planned): (usize, PlannedRun)| Run {
+            row,
             record: by_id.get(&planned.id).cloned(),
             id: planned.id,
             instance_index: planned.instance,
@@ -57,170 +79,118 @@ impl Results {
             is_supported: planned.is_supported,
             reference: None,
             contradiction: None,
-            baseline_delay: None,
         };
-        let mut runs: Vec<Run> = merged.runs.into_iter().map(run).collect();
+        let mut runs: Vec<Run> = merged.runs.into_iter().enumerate().map(run).collect();
+        judge::judge(&mut runs);
         let presentation = merged.presentation.unwrap_or_default();
-        judge::judge(&mut runs, &presentation.baseline);
+        let definitions = definitions::of(&runs, &merged.units, &presentation.baseline)?;
+        let (table, columns) = Columns::tabulate(&runs, definitions)?;
 
-        let used = runs.iter().filter_map(|run| run.record.as_ref()).map(|(_, provenance)| &**provenance);
-        let provenances: Vec<Provenance> = used.collect::<IndexSet<_>>().into_iter().cloned().collect();
+        let recorded = runs.iter().filter_map(|run| run.record.as_ref());
+        let used: IndexSet<&Provenance> = recorded.map(|(_, provenance)| &**provenance).collect();
+        let provenances: Vec<Provenance> = used.into_iter().cloned().collect();
         let mut warnings = merged.warnings;
-        warnings.extend(doubts(&runs, &provenances, &records.damaged, folders.len() > 1));
+        warnings.extend(doubts(
+            &runs,
+            &provenances,
+            &records.damaged,
+            folders.len() > 1,
+        ));
         Ok(Self {
             name: Vec::from_iter(merged.names).join(" + "),
             commands: merged.commands,
             presentation,
             styles: chart::assign_styles(solvers.iter().map(|solver| solver.label.as_str())),
-            columns: Columns::of(&runs, &merged.units),
             solvers,
             runs,
+            table,
+            columns,
             provenances,
-            warnings,
+            doubts: warnings,
         })
     }
 
-    /// The runs of each problem that has any.
-    pub fn by_subject(&self) -> Vec<(Subject, Vec<&Run>)> {
-        let of = |subject| {
-            (subject, self.runs.iter().filter(|run| run.instance.subject == subject).collect::<Vec<_>>())
-        };
-        Subject::ALL.into_iter().map(of).filter(|(_, runs)| !runs.is_empty()).collect()
+    pub(crate) fn frame(&self) -> Frame<'_> {
+        Frame::new(&self.runs, &self.table)
     }
-}
 
-/// Groups runs by a key, in order of first appearance.
-pub fn grouped<'a, K: std::hash::Hash + Eq>(
-    runs: impl IntoIterator<Item = &'a Run>,
-    key: impl Fn(&'a Run) -> K,
-) -> IndexMap<K, Vec<&'a Run>> {
-    let mut groups: IndexMap<K, Vec<&Run>> = IndexMap::new();
-    runs.into_iter().for_each(|run| groups.entry(key(run)).or_default().push(run));
-    groups
-}
+    /// The runs that a study's `where` selects, of solvers that take their instance's problem.
+    pub(super) fn select(&self, filter: &Filter) -> Result<Frame<'_>, InputError> {
+        let mut frame = self.frame().filter(|run| run.is_supported);
+        for (name, values) in filter {
+            let column = self.columns.get(name)?;
+            let wanted = values.texts();
+            frame = frame.filter(|run| {
+                column
+                    .value(run)
+                    .is_some_and(|value| wanted.contains(&value.to_string()))
+            });
+        }
+        Ok(frame)
+    }
 
-/// Groups runs by solver, in the study's order.
-pub fn by_solver<'a>(runs: &[&'a Run]) -> IndexMap<usize, Vec<&'a Run>> {
-    let mut groups = grouped(runs.iter().copied(), |run| run.solver_index);
-    groups.sort_keys();
-    groups
+    pub(super) fn contradictions(&self) -> Vec<String> {
+        let describe = |run: &Run| {
+            let contradiction = run.contradiction.as_ref()?;
+            Some(format!(
+                "{} on {}: {contradiction}",
+                run.solver.label, run.instance.name
+            ))
+        };
+        self.runs.iter().filter_map(describe).collect()
+    }
 }
 
 /// Says what the time limit of these runs is.
 pub fn time_limit_note<'a>(runs: impl IntoIterator<Item = &'a Run>) -> String {
     let limits: BTreeSet<_> = runs.into_iter().map(|run| run.limits.time).collect();
-    let limits: Vec<String> = limits.iter().map(|limit| limit.as_secs_f64().to_string()).collect();
-    format!("Time limit{} {} s.", if limits.len() > 1 { "s" } else { "" }, limits.join(", "))
-}
-
-#[derive(Default)]
-struct Merged {
-    names: IndexSet<String>,
-    commands: Vec<String>,
-    presentation: Option<Presentation>,
-    units: IndexMap<String, String>,
-    solvers: Vec<PlannedSolver>,
-    instances: Vec<PlannedInstance>,
-    catalogue: Catalogue,
-    runs: Vec<PlannedRun>,
-    seen: FxHashSet<(usize, usize, String)>,
-    /// The time and memory limits of each instance and solver.
-    limits: FxHashMap<(usize, usize), (std::time::Duration, u64)>,
-    warnings: Vec<String>,
-}
-
-impl Merged {
-    fn add(&mut self, plan: Plan, folder: &str) {
-        self.names.insert(plan.name);
-        self.commands.extend(Some(plan.command).filter(|command| !self.commands.contains(command)));
-        self.presentation.get_or_insert(plan.presentation);
-        self.units.extend(plan.units);
-        let instances: Vec<usize> = plan
-            .instances
-            .into_iter()
-            .map(|instance| self.catalogue.add(instance, &mut self.instances))
-            .collect();
-        let earlier = self.solvers.len();
-        let place = |(index, solver): (usize, PlannedSolver)| {
-            let own = plan.runs.iter().filter(|run| run.solver == index);
-            self.place(solver, earlier, own.map(|run| (instances[run.instance], run)), folder)
-        };
-        let solvers: Vec<usize> = plan.solvers.into_iter().enumerate().map(place).collect();
-        for run in plan.runs {
-            let run = PlannedRun { instance: instances[run.instance], solver: solvers[run.solver], ..run };
-            self.limits.insert((run.instance, run.solver), (run.limits.time, run.limits.memory));
-            self.runs.extend(self.seen.insert((run.instance, run.solver, run.id.clone())).then_some(run));
-        }
-    }
-
-    /// A solver joins an earlier one of its name only if averaging their runs would mix nothing up.
-    fn place<'a>(
-        &mut self,
-        mut solver: PlannedSolver,
-        earlier: usize,
-        runs: impl Iterator<Item = (usize, &'a PlannedRun)> + Clone,
-        folder: &str,
-    ) -> usize {
-        let namesakes = (0..earlier).filter(|&index| self.solvers[index].label == solver.label);
-        let agrees = |index: usize| {
-            let same_limits = |(instance, run): (usize, &PlannedRun)| {
-                self.limits
-                    .get(&(instance, index))
-                    .is_none_or(|&limits| limits == (run.limits.time, run.limits.memory))
-            };
-            self.solvers[index] == solver && runs.clone().all(same_limits)
-        };
-        if let Some(index) = namesakes.clone().find(|&index| agrees(index)) {
-            return index;
-        }
-        if namesakes.count() > 0 {
-            let label = format!("{} [{folder}]", solver.label);
-            self.warnings.push(format!(
-                "`{}` differs between the folders in version, settings or limits; one is shown as `{label}`",
-                solver.label
-            ));
-            solver.label = label;
-        }
-        self.solvers.push(solver);
-        self.solvers.len() - 1
-    }
+    let limits: Vec<String> = limits
+        .iter()
+        .map(|limit| limit.as_secs_f64().to_string())
+        .collect();
+    let plural = if limits.len() > 1 { "s" } else { "" };
+    format!("Time limit{plural} {} s.", limits.join(", "))
 }
 
 /// What a reader should know before comparing these runs.
-fn doubts(runs: &[Run], provenances: &[Provenance], damaged: &[String], is_merged: bool) -> Vec<String> {
-    let mut warnings =
-        Vec::from_iter(provenances.iter().flat_map(Provenance::warnings).collect::<IndexSet<_>>());
+fn doubts(
+    runs: &[Run],
+    provenances: &[Provenance],
+    damaged: &[String],
+    is_merged: bool,
+) -> Vec<String> {
+    let unfit: IndexSet<String> = provenances.iter().flat_map(Provenance::warnings).collect();
+    let mut warnings = Vec::from_iter(unfit);
     let mut differs = |what: &str, values: BTreeSet<String>| {
-        warnings.extend(
-            (values.len() > 1)
-                .then(|| format!("the runs differ in {what}: {}", Vec::from_iter(values).join("; "))),
-        );
+        if values.len() > 1 {
+            let values = Vec::from_iter(values).join("; ");
+            warnings.push(format!("the runs differ in {what}: {values}"));
+        }
     };
+    let processors = provenances.iter().map(|provenance| provenance.cpu.clone());
     differs(
         "hardware, so their times do not compare",
-        provenances.iter().map(|provenance| provenance.cpu.clone()).collect(),
+        processors.collect(),
     );
     if is_merged {
-        differs(
-            "host, and so perhaps in hardware",
-            provenances.iter().map(|provenance| provenance.host.clone()).collect(),
-        );
-        let limits: BTreeSet<_> = runs.iter().map(|run| (run.limits.time, run.limits.memory)).collect();
-        differs(
-            "limits",
-            limits
-                .iter()
-                .map(|(time, memory)| {
-                    format!("time limit {} s, memory limit {}", time.as_secs_f64(), ByteSize(*memory))
-                })
-                .collect(),
-        );
+        let hosts = provenances.iter().map(|provenance| provenance.host.clone());
+        differs("host, and so perhaps in hardware", hosts.collect());
+        let limits = runs.iter().map(|run| {
+            let (time, memory) = (run.time_limit(), ByteSize(run.limits.memory));
+            format!("time limit {time} s, memory limit {memory}")
+        });
+        differs("limits", limits.collect());
     }
     let missing = runs.iter().filter(|run| run.status().is_none()).count();
     if missing > 0 {
-        let damage = damaged.first().map(|place| format!(" ({place} is damaged)")).unwrap_or_default();
-        warnings
-            .push(format!("{missing} of {} runs are missing{damage}; `giveway run` does them", runs.len()));
+        let damage = damaged
+            .first()
+            .map(|place| format!(" ({place} is damaged)"));
+        warnings.push(format!(
+            "{missing} of {} runs are missing{}; `giveway run` does them",
+            runs.len(),
+            damage.unwrap_or_default()
+        ));
     }
     warnings
 }

@@ -5,11 +5,16 @@ use std::sync::Arc;
 use super::statistics;
 use crate::problem::Value;
 use crate::solver::{Limit, Limits, Outcome, Status};
-use crate::study::plan::{PlannedInstance, PlannedSolver};
+use crate::study::plan::{PlannedInstance, PlannedSolver, Subject};
 use crate::study::provenance::Provenance;
 use crate::study::record::Record;
 
+/// Worse than the primal gap of any solution.
+pub const UNSOLVED: f64 = 2.0;
+
 pub struct Run {
+    /// In the table of runs.
+    pub row: usize,
     pub id: String,
     pub instance_index: usize,
     pub solver_index: usize,
@@ -22,8 +27,6 @@ pub struct Run {
     pub reference: Option<Reference>,
     /// Why its proof or bound is false.
     pub contradiction: Option<String>,
-    /// The baseline's mean delay on the same instance.
-    pub baseline_delay: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -56,7 +59,8 @@ impl Run {
 
     /// Whether the solver had a go at the instance.
     pub fn was_attempted(&self) -> bool {
-        self.status().is_some_and(|status| status != Status::Unsupported)
+        self.status()
+            .is_some_and(|status| status != Status::Unsupported)
     }
 
     pub fn objective(&self) -> Option<Value> {
@@ -69,7 +73,8 @@ impl Run {
 
     /// Whether it has a valid solution or a proof that there is none, or is a simulation that came to its end.
     pub fn is_solved(&self) -> bool {
-        self.objective().is_some() || matches!(self.status(), Some(Status::Infeasible | Status::Completed))
+        self.objective().is_some()
+            || matches!(self.status(), Some(Status::Infeasible | Status::Completed))
     }
 
     pub fn is_fault(&self) -> bool {
@@ -90,13 +95,19 @@ impl Run {
 
     /// Solved, by a solver that ended of its own accord.
     pub fn is_finished(&self) -> bool {
-        self.is_solved() && !self.is_fault() && self.limit().is_none_or(|limit| limit == Limit::Size)
+        self.is_solved()
+            && !self.is_fault()
+            && self.limit().is_none_or(|limit| limit == Limit::Size)
     }
 
     /// Its time in statistics. A run that fails or is stopped counts at the time limit, however early that was.
     pub fn charged_seconds(&self) -> Option<f64> {
         let seconds = self.outcome().filter(|_| self.was_attempted())?.seconds;
-        Some(if self.is_finished() { seconds.min(self.time_limit()) } else { self.time_limit() })
+        Some(if self.is_finished() {
+            seconds.min(self.time_limit())
+        } else {
+            self.time_limit()
+        })
     }
 
     pub fn gap(&self) -> Option<f64> {
@@ -105,22 +116,38 @@ impl Run {
 
     pub fn primal_integral(&self) -> Option<f64> {
         let trace = &self.outcome().filter(|_| self.was_attempted())?.trace;
-        Some(statistics::primal_integral(trace, self.reference?.value, self.time_limit()))
+        Some(statistics::primal_integral(
+            trace,
+            self.reference?.value,
+            self.time_limit(),
+        ))
     }
 
     pub fn measure(&self, name: &str) -> Option<f64> {
         self.record()?.measures.values.get(name).copied()
     }
 
-    /// The share of the baseline's delay that it saves.
-    pub fn delay_reduction(&self) -> Option<f64> {
-        let (own, baseline) = (self.measure("mean_delay")?, self.baseline_delay?);
-        if baseline > 0.0 { Some(1.0 - own / baseline) } else { (own == 0.0).then_some(0.0) }
+    /// What solvers are ranked by first. Less is better.
+    pub fn quality(&self) -> f64 {
+        if self.instance.subject == Subject::Simulation {
+            let delay = self.measure("mean_delay").filter(|_| !self.is_fault());
+            return delay.unwrap_or(f64::from(u32::MAX));
+        }
+        match self.objective().zip(self.reference) {
+            Some((value, reference)) => statistics::primal_gap(value, reference.value),
+            None if self.is_solved() => 0.0,
+            None => UNSOLVED,
+        }
     }
 
     pub fn cause(&self) -> Option<String> {
-        let declined =
-            || (!self.is_supported).then(|| format!("does not take {} instances", self.instance.subject));
-        self.contradiction.clone().or_else(|| self.outcome()?.cause.clone()).or_else(declined)
+        let declined = || {
+            (!self.is_supported)
+                .then(|| format!("does not take {} instances", self.instance.subject))
+        };
+        self.contradiction
+            .clone()
+            .or_else(|| self.outcome()?.cause.clone())
+            .or_else(declined)
     }
 }

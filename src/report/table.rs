@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::columns::Better;
 use super::escape::{defuse, latex, markdown, printable};
 use super::statistics::Mean;
-use crate::output;
+use crate::files::output;
 
 /// Marks a mean that leaves runs out.
 pub const PARTIAL: &str = "†";
@@ -34,35 +34,65 @@ pub struct Cell {
 
 impl Cell {
     pub fn text(text: impl ToString) -> Self {
-        Self { text: text.to_string(), ..Self::default() }
+        Self {
+            text: text.to_string(),
+            ..Self::default()
+        }
     }
 
     pub fn count(count: usize) -> Self {
-        Self { value: Some(count as f64), ..Self::text(count) }
+        Self {
+            value: Some(count as f64),
+            ..Self::text(count)
+        }
     }
 
     pub fn number(value: impl Into<Option<f64>>) -> Self {
         let value = value.into();
-        Self { value, ..Self::text(value.map_or("–".into(), significant)) }
+        Self {
+            value,
+            ..Self::text(value.map_or("–".into(), significant))
+        }
     }
 
     /// Without its interval.
     pub fn bare_mean(mean: Mean) -> Self {
-        Self::mean(Mean { half_interval: None, ..mean })
+        Self::mean(Mean {
+            half_interval: None,
+            ..mean
+        })
     }
 
     pub fn mean(mean: Mean) -> Self {
-        let mut cell =
-            Self { half_interval: mean.half_interval, lacking: mean.lacking, ..Self::number(mean.mean) };
-        if let Some((value, half)) = mean.mean.zip(mean.half_interval).filter(|&(_, half)| half > 0.0) {
+        let mut cell = Self {
+            half_interval: mean.half_interval,
+            lacking: mean.lacking,
+            ..Self::number(mean.mean)
+        };
+        if let Some((value, half)) = mean
+            .mean
+            .zip(mean.half_interval)
+            .filter(|&(_, half)| half > 0.0)
+        {
             let is_tiny = cell.text.contains('e');
-            cell.text +=
-                &if is_tiny { format!(" ± {half:.0e}") } else { format!(" ± {half:.*}", decimals(value)) };
+            cell.text += &if is_tiny {
+                format!(" ± {half:.0e}")
+            } else {
+                format!(" ± {half:.*}", decimals(value))
+            };
         }
         if mean.lacking > 0 && mean.mean.is_some() {
             cell.text += PARTIAL;
         }
         cell
+    }
+
+    fn csv_field(&self) -> String {
+        match self.value {
+            Some(value) => full(value),
+            None if self.text == "–" => String::new(),
+            None => defuse(&self.text),
+        }
     }
 
     pub fn is_partial(&self) -> bool {
@@ -86,21 +116,44 @@ pub fn significant(value: f64) -> String {
 /// Marks the best of these cells. A mean that leaves runs out cannot be the best, and neither can all.
 pub fn mark_best<'a>(cells: impl IntoIterator<Item = &'a mut Cell>, better: Better) {
     let cost = |cell: &Cell| {
-        Some(cell.value.filter(|_| !cell.is_partial())? * if better == Better::Lower { 1.0 } else { -1.0 })
+        Some(
+            cell.value.filter(|_| !cell.is_partial())?
+                * if better == Better::Lower { 1.0 } else { -1.0 },
+        )
     };
-    let mut cells: Vec<&mut Cell> = cells.into_iter().filter(|cell| cell.value.is_some()).collect();
-    let best = cells.iter().filter_map(|cell| cost(cell)).fold(f64::INFINITY, f64::min);
+    let mut cells: Vec<&mut Cell> = cells
+        .into_iter()
+        .filter(|cell| cell.value.is_some())
+        .collect();
+    let best = cells
+        .iter()
+        .filter_map(|cell| cost(cell))
+        .fold(f64::INFINITY, f64::min);
     let is_best = |cell: &Cell| cost(cell).is_some_and(|cost| cost - best <= 1e-12 * best.abs());
     if !cells.iter().all(|cell| is_best(cell)) {
-        cells.iter_mut().for_each(|cell| cell.is_best = is_best(cell));
+        cells
+            .iter_mut()
+            .for_each(|cell| cell.is_best = is_best(cell));
     }
 }
 
 impl Table {
     pub fn with_headings<T: ToString>(headings: impl IntoIterator<Item = T>) -> Self {
         Self {
-            headings: headings.into_iter().map(|heading| heading.to_string()).collect(),
+            headings: headings
+                .into_iter()
+                .map(|heading| heading.to_string())
+                .collect(),
             ..Self::default()
+        }
+    }
+
+    /// The name is that of its files.
+    pub fn named(self, name: &str, title: &str) -> Self {
+        Self {
+            name: name.into(),
+            title: title.into(),
+            ..self
         }
     }
 
@@ -111,13 +164,20 @@ impl Table {
     /// The note, with the meaning of the dagger if a cell has one.
     pub fn full_note(&self) -> String {
         let has_partial = self.rows.iter().flatten().any(Cell::is_partial);
-        let partial = has_partial
-            .then(|| format!(" {PARTIAL} Leaves out runs that failed, are unsupported or are missing."));
-        format!("{}{}", self.note, partial.unwrap_or_default()).trim().into()
+        let partial = has_partial.then(|| {
+            format!(" {PARTIAL} Leaves out runs that failed, are unsupported or are missing.")
+        });
+        format!("{}{}", self.note, partial.unwrap_or_default())
+            .trim()
+            .into()
     }
 
     pub fn save(&self, folder: &Path) -> Result<Vec<PathBuf>> {
-        let forms = [("csv", self.to_csv()?), ("md", self.to_markdown()), ("tex", self.to_latex())];
+        let forms = [
+            ("csv", self.to_csv()?),
+            ("md", self.to_markdown()),
+            ("tex", self.to_latex()),
+        ];
         let save = |(extension, text)| {
             let path = folder.join(format!("{}.{extension}", self.name));
             output::write(&path, text).map(|()| path)
@@ -127,70 +187,96 @@ impl Table {
 
     /// Numbers are written in full. Intervals and counts of left-out runs get columns of their own.
     pub fn to_csv(&self) -> Result<String> {
-        let any = |column: usize, test: fn(&Cell) -> bool| self.rows.iter().any(|row| test(&row[column]));
-        let extras: Vec<_> = (0..self.headings.len())
-            .map(|column| {
-                (any(column, |cell| cell.half_interval.is_some()), any(column, |cell| cell.lacking > 0))
-            })
-            .collect();
-        let spread = |[value, interval, lacking]: [String; 3],
-                      &(has_interval, has_lacking): &(bool, bool)| {
-            [Some(value), has_interval.then_some(interval), has_lacking.then_some(lacking)]
-                .into_iter()
-                .flatten()
-        };
+        let mut headings = Vec::new();
+        let mut records = vec![Vec::new(); self.rows.len()];
+        for (column, heading) in self.headings.iter().enumerate() {
+            let cells = || self.rows.iter().map(|row| &row[column]);
+            let mut add = |suffix: &str, field: fn(&Cell) -> String| {
+                headings.push(defuse(heading) + suffix);
+                for (record, cell) in records.iter_mut().zip(cells()) {
+                    record.push(field(cell));
+                }
+            };
+            add("", Cell::csv_field);
+            if cells().any(|cell| cell.half_interval.is_some()) {
+                add(" ci95", |cell| {
+                    cell.half_interval.map(full).unwrap_or_default()
+                });
+            }
+            if cells().any(|cell| cell.lacking > 0) {
+                add(" runs left out", |cell| cell.lacking.to_string());
+            }
+        }
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let headings = self
-            .headings
-            .iter()
-            .map(|heading| ["", " ci95", " runs left out"].map(|suffix| defuse(heading) + suffix));
-        writer.write_record(headings.zip(&extras).flat_map(|(fields, extras)| spread(fields, extras)))?;
-        for row in &self.rows {
-            let fields = row.iter().map(|cell| {
-                let text = || if cell.text == "–" { String::new() } else { defuse(&cell.text) };
-                [
-                    cell.value.map_or_else(text, full),
-                    cell.half_interval.map(full).unwrap_or_default(),
-                    cell.lacking.to_string(),
-                ]
-            });
-            writer.write_record(fields.zip(&extras).flat_map(|(fields, extras)| spread(fields, extras)))?;
+        writer.write_record(headings)?;
+        for record in records {
+            writer.write_record(record)?;
         }
         Ok(String::from_utf8(writer.into_inner()?)?)
     }
 
-    fn to_markdown(&self) -> String {
+    pub fn to_markdown(&self) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let cell = |cell: &Cell| {
-            if cell.is_best { format!("**{}**", markdown(&cell.text)) } else { markdown(&cell.text) }
+            if cell.is_best {
+                format!("**{}**", markdown(&cell.text))
+            } else {
+                markdown(&cell.text)
+            }
         };
         let mut text = format!("**{}**\n\n", markdown(&self.title));
-        text += &line(self.headings.iter().map(|heading| markdown(heading)).collect());
         text += &line(
-            (0..self.headings.len())
-                .map(|column| if self.is_numeric(column) { "---:" } else { "---" }.into())
+            self.headings
+                .iter()
+                .map(|heading| markdown(heading))
                 .collect(),
         );
-        text.extend(self.rows.iter().map(|row| line(row.iter().map(cell).collect())));
+        text += &line(
+            (0..self.headings.len())
+                .map(|column| {
+                    if self.is_numeric(column) {
+                        "---:"
+                    } else {
+                        "---"
+                    }
+                    .into()
+                })
+                .collect(),
+        );
+        text.extend(
+            self.rows
+                .iter()
+                .map(|row| line(row.iter().map(cell).collect())),
+        );
         format!("{text}\n{}\n", markdown(&self.full_note()))
     }
 
-    fn to_latex(&self) -> String {
+    pub fn to_latex(&self) -> String {
         // The braces keep a leading `[` or `*` from being read as an argument of the line break before it.
         let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
         let cell = |cell: &Cell| {
-            if cell.is_best { format!("\\textbf{{{}}}", latex(&cell.text)) } else { latex(&cell.text) }
+            if cell.is_best {
+                format!("\\textbf{{{}}}", latex(&cell.text))
+            } else {
+                latex(&cell.text)
+            }
         };
-        let alignment: String =
-            (0..self.headings.len()).map(|column| if self.is_numeric(column) { 'r' } else { 'l' }).collect();
+        let alignment: String = (0..self.headings.len())
+            .map(|column| if self.is_numeric(column) { 'r' } else { 'l' })
+            .collect();
         let mut text = format!(
             "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n",
             latex(&self.title),
             latex(&self.full_note())
         );
         text += &format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
-        text += &(line(self.headings.iter().map(|heading| latex(heading)).collect()) + "\\midrule\n");
-        text.extend(self.rows.iter().map(|row| line(row.iter().map(cell).collect())));
+        text +=
+            &(line(self.headings.iter().map(|heading| latex(heading)).collect()) + "\\midrule\n");
+        text.extend(
+            self.rows
+                .iter()
+                .map(|row| line(row.iter().map(cell).collect())),
+        );
         text + "\\bottomrule\n\\end{tabular}\n"
     }
 
@@ -200,9 +286,11 @@ impl Table {
             .load_preset(comfy_table::presets::NOTHING)
             .set_style(comfy_table::TableComponent::HeaderLines, '-');
         table.set_header(self.headings.iter().map(|heading| printable(heading)));
-        table.add_rows(
-            self.rows.iter().map(|row| row.iter().map(|cell| printable(&cell.text)).collect::<Vec<_>>()),
-        );
+        table.add_rows(self.rows.iter().map(|row| {
+            row.iter()
+                .map(|cell| printable(&cell.text))
+                .collect::<Vec<_>>()
+        }));
         for (index, column) in table.column_iter_mut().enumerate() {
             column.set_cell_alignment(if self.is_numeric(index) {
                 CellAlignment::Right
@@ -211,40 +299,18 @@ impl Table {
             });
         }
         let parts = [printable(&self.title), table.trim_fmt(), self.full_note()];
-        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+        parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 }
 
 /// Twelve significant digits, which hides binary noise.
 fn full(value: f64) -> String {
-    format!("{value:.11e}").parse::<f64>().unwrap_or(value).to_string()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn hostile_names_stay_text() {
-        let table = Table {
-            rows: vec![vec![Cell::text("<b>&_%$"), Cell::text("=1+1"), Cell::number(-2.0)]],
-            ..Table::with_headings(["a", "@b", "c"])
-        };
-        assert_eq!(table.to_csv().unwrap(), "a,'@b,c\n<b>&_%$,'=1+1,-2\n");
-        assert!(table.to_markdown().contains(r"| &lt;b&gt;&amp;\_%\$ | =1+1 |"));
-        assert!(table.to_latex().contains(r"\textless{}b\textgreater{}\&\_\%\$ & =1+1"));
-    }
-
-    #[test]
-    fn a_mean_that_leaves_runs_out_is_marked_and_never_best() {
-        let mean = |mean, lacking| {
-            Cell::mean(Mean { mean: Some(mean), half_interval: Some(0.25), instances: 3, lacking })
-        };
-        let mut cells = [mean(1.0, 2), mean(12.34, 0), mean(20.0, 0)];
-        mark_best(&mut cells, Better::Lower);
-        assert_eq!(
-            cells.map(|cell| (cell.text, cell.is_best)),
-            [("1.00 ± 0.25†".into(), false), ("12.3 ± 0.2".into(), true), ("20.0 ± 0.2".into(), false)]
-        );
-    }
+    format!("{value:.11e}")
+        .parse::<f64>()
+        .unwrap_or(value)
+        .to_string()
 }

@@ -11,6 +11,8 @@ const FIRST_ROW: Metres = 0.7;
 const ROW_SPACING: Metres = 1.0;
 const ABREAST: usize = 4;
 
+/// Where vulnerable road users wait to cross one leg.
+#[derive(Debug)]
 pub struct Crosswalk {
     length: Metres,
     /// Arrival and speed of those yet to come, the latest first.
@@ -23,10 +25,18 @@ pub struct Crosswalk {
 }
 
 impl Crosswalk {
-    pub(super) fn new(length: Metres, hourly_rate: f64, duration: Time, random: &mut Random) -> Self {
+    pub(super) fn new(
+        length: Metres,
+        hourly_rate: f64,
+        duration: Time,
+        random: &mut Random,
+    ) -> Self {
         let (mut expected, mut time) = (Vec::new(), random.exponential(hourly_rate / 3600.0));
         while time < duration.seconds() {
-            expected.push((Time::nearest(time), SPEEDS[0] + random.unit() * (SPEEDS[1] - SPEEDS[0])));
+            expected.push((
+                Time::nearest(time),
+                SPEEDS[0] + random.unit() * (SPEEDS[1] - SPEEDS[0]),
+            ));
             time += random.exponential(hourly_rate / 3600.0);
         }
         expected.reverse();
@@ -42,12 +52,18 @@ impl Crosswalk {
 
     pub(super) fn advance(&mut self, now: Time) {
         self.now = now;
-        self.waiting.extend(std::iter::from_fn(|| self.expected.pop_if(|&mut (arrival, _)| arrival <= now)));
+        self.waiting.extend(std::iter::from_fn(|| {
+            self.expected.pop_if(|&mut (arrival, _)| arrival <= now)
+        }));
     }
 
     pub(super) fn release(&mut self) {
         self.busy_until = self.busy_until.max(self.now + self.walk_time());
-        self.served.extend(self.waiting.drain(..).map(|(arrival, _)| (arrival, self.now - arrival)));
+        self.served.extend(
+            self.waiting
+                .drain(..)
+                .map(|(arrival, _)| (arrival, self.now - arrival)),
+        );
     }
 
     /// How long each has waited, the first to come first.
@@ -55,15 +71,23 @@ impl Crosswalk {
         self.waiting.iter().map(|&(arrival, _)| self.now - arrival)
     }
 
+    /// Whether someone is on it.
     pub fn is_occupied(&self) -> bool {
         self.now < self.busy_until
     }
 
     /// Until the last of those who wait is across: the paper's Eq. 18, with its units mended.
-    pub fn walk_time(&self) -> Time {
+    pub(super) fn walk_time(&self) -> Time {
         let seconds = |(index, &(_, speed)): (usize, &(Time, Speed))| {
-            START_DELAY_SECONDS + (FIRST_ROW + (index / ABREAST) as f64 * ROW_SPACING + self.length) / speed
+            START_DELAY_SECONDS
+                + (FIRST_ROW + (index / ABREAST) as f64 * ROW_SPACING + self.length) / speed
         };
-        Time::nearest(self.waiting.iter().enumerate().map(seconds).fold(0.0, f64::max))
+        Time::nearest(
+            self.waiting
+                .iter()
+                .enumerate()
+                .map(seconds)
+                .fold(0.0, f64::max),
+        )
     }
 }

@@ -37,16 +37,21 @@ pub struct Demand {
 
 impl Demand {
     pub fn of(arrivals: Vec<Arrival>, period: Range<Time>) -> Self {
-        let mut demand = Self { period, planned: Vec::new(), upcoming: BinaryHeap::new(), fleet: Vec::new() };
-        arrivals.into_iter().for_each(|arrival| demand.plan(arrival));
+        let mut demand = Self {
+            period,
+            planned: Vec::new(),
+            upcoming: BinaryHeap::new(),
+            fleet: Vec::new(),
+        };
+        arrivals
+            .into_iter()
+            .for_each(|arrival| demand.plan(arrival));
         demand
     }
 
     pub fn generate(scenario: &Scenario, junction: &Junction) -> Self {
-        let (mut demand, mut random) = (
-            Self::of(Vec::new(), Time::ZERO..scenario.settings.time("duration")),
-            scenario.random(Stream::Vehicles),
-        );
+        let mut demand = Self::of(Vec::new(), Time::ZERO..scenario.settings.time("duration"));
+        let mut random = scenario.random(Stream::Vehicles);
         if let Some(size) = scenario.settings.count("fleet") {
             demand.fleet = (0..size).map(|_| random.split()).collect();
             (0..size).for_each(|number| demand.circle_back(number, Time::ZERO, scenario, junction));
@@ -56,7 +61,13 @@ impl Demand {
             let mut random = random.split();
             let mut time = random.exponential(rate / 3600.0);
             while time < demand.period.end.seconds() {
-                demand.plan(draw(Time::nearest(time), leg, scenario, junction, &mut random));
+                demand.plan(draw(
+                    Time::nearest(time),
+                    leg,
+                    scenario,
+                    junction,
+                    &mut random,
+                ));
                 time += random.exponential(rate / 3600.0);
             }
         }
@@ -64,12 +75,19 @@ impl Demand {
     }
 
     fn plan(&mut self, arrival: Arrival) {
-        self.upcoming.push(Reverse((arrival.time, self.planned.len())));
+        self.upcoming
+            .push(Reverse((arrival.time, self.planned.len())));
         self.planned.push(arrival);
     }
 
     /// A vehicle of the fleet returns on any leg, after half to one and a half times the loop's mean.
-    pub fn circle_back(&mut self, number: usize, now: Time, scenario: &Scenario, junction: &Junction) {
+    pub fn circle_back(
+        &mut self,
+        number: usize,
+        now: Time,
+        scenario: &Scenario,
+        junction: &Junction,
+    ) {
         let random = &mut self.fleet[number];
         let time = now + Time::nearest(scenario.settings.real("loop") * (0.5 + random.unit()));
         let arrival = Arrival {
@@ -82,15 +100,28 @@ impl Demand {
     }
 
     pub fn next_due(&mut self, now: Time) -> Option<Arrival> {
-        self.upcoming.peek().filter(|Reverse((time, _))| *time <= now)?;
-        self.upcoming.pop().map(|Reverse((_, index))| self.planned[index])
+        self.upcoming
+            .peek()
+            .filter(|Reverse((time, _))| *time <= now)?;
+        self.upcoming
+            .pop()
+            .map(|Reverse((_, index))| self.planned[index])
     }
 }
 
-fn draw(time: Time, leg: usize, scenario: &Scenario, junction: &Junction, random: &mut Random) -> Arrival {
+fn draw(
+    time: Time,
+    leg: usize,
+    scenario: &Scenario,
+    junction: &Junction,
+    random: &mut Random,
+) -> Arrival {
     let turn = random.weighted(&turn_shares(scenario));
     let fits = |&index: &usize| {
-        (junction.movements[index].legs[0], junction.movements[index].turn as usize) == (leg, turn)
+        (
+            junction.movements[index].legs[0],
+            junction.movements[index].turn as usize,
+        ) == (leg, turn)
     };
     let choices: Vec<usize> = (0..junction.movements.len()).filter(fits).collect();
     let movement = choices[random.below(choices.len())];
@@ -99,7 +130,10 @@ fn draw(time: Time, leg: usize, scenario: &Scenario, junction: &Junction, random
         (kind.metres, kind.priority)
     } else {
         let lengths = scenario.settings.numbers("lengths").unwrap_or_default();
-        (lengths[0] + random.unit() * (lengths[lengths.len() - 1] - lengths[0]), 1.0)
+        (
+            lengths[0] + random.unit() * (lengths[lengths.len() - 1] - lengths[0]),
+            1.0,
+        )
     };
     Arrival {
         time,

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use anyhow::Result;
 use serde::Serialize;
 
 use super::junction::Junction;
@@ -14,7 +13,7 @@ use crate::problem::Time;
 
 const FRAME_INTERVAL: Time = Time::from_millis(400);
 /// How much of the approaches and exits a replay can show.
-const SHOWN: Metres = 90.0;
+pub const SHOWN: Metres = 90.0;
 
 #[derive(Serialize)]
 pub struct Film {
@@ -55,8 +54,12 @@ impl Film {
     pub(super) fn new(junction: &Junction, start: Time, period: Range<Time>) -> Self {
         let track = |movement: &super::junction::Movement| {
             let metres = 0..=(2.0 * SHOWN + movement.length) as usize;
-            let points =
-                metres.map(|metre| movement.shape.at(movement.line - SHOWN + metre as f64).map(rounded));
+            let points = metres.map(|metre| {
+                movement
+                    .shape
+                    .at(movement.line - SHOWN + metre as f64)
+                    .map(rounded)
+            });
             Track {
                 lane: movement.lane,
                 legs: movement.legs,
@@ -76,7 +79,10 @@ impl Film {
     pub(super) fn shoot(&mut self, stage: &Stage, orders: &Orders) {
         let time = stage.now();
         if self.period.contains(&time)
-            && self.frames.last().is_none_or(|last| time - last.time >= FRAME_INTERVAL)
+            && self
+                .frames
+                .last()
+                .is_none_or(|last| time - last.time >= FRAME_INTERVAL)
         {
             let vehicles = stage.vehicles().iter().map(|vehicle| {
                 let may_go = vehicle.has_entered() || orders.go.contains(&vehicle.id);
@@ -88,20 +94,15 @@ impl Film {
                     may_go,
                 )
             });
-            let crosswalks =
-                stage.crosswalks().iter().map(|crosswalk| (crosswalk.waits().len(), crosswalk.is_occupied()));
-            self.frames.push(Frame { time, vehicles: vehicles.collect(), crosswalks: crosswalks.collect() });
+            let crosswalks = stage
+                .crosswalks()
+                .iter()
+                .map(|crosswalk| (crosswalk.waits().len(), crosswalk.is_occupied()));
+            self.frames.push(Frame {
+                time,
+                vehicles: vehicles.collect(),
+                crosswalks: crosswalks.collect(),
+            });
         }
-    }
-
-    /// An animated page that needs no other file.
-    pub fn to_html(&self, title: &str) -> Result<String> {
-        // A script element ends at the first `</`, wherever that is.
-        let film = serde_json::to_string(self)?.replace('<', "\\u003c");
-        let mut environment = minijinja::Environment::new();
-        environment.add_template("replay.html", include_str!("replay.html"))?;
-        Ok(environment
-            .get_template("replay.html")?
-            .render(minijinja::context! { title, film, shown => SHOWN })?)
     }
 }

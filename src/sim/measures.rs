@@ -3,14 +3,15 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+/// What a simulation measured, under the names of `giveway simulate --json`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Measures {
-    pub values: IndexMap<String, f64>,
+    pub(crate) values: IndexMap<String, f64>,
     /// The samples behind some of the means.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
-    pub samples: IndexMap<String, Vec<f64>>,
+    pub(crate) samples: IndexMap<String, Vec<f64>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub transitions: Option<Transitions>,
+    pub(crate) transitions: Option<Transitions>,
 }
 
 /// How often an automaton went from each location to each other.
@@ -21,21 +22,39 @@ pub struct Transitions {
 }
 
 impl Measures {
-    /// A mean of nothing, which is not a number, is left out.
-    pub(super) fn set(&mut self, name: &str, value: f64) {
-        self.values.extend(value.is_finite().then(|| (name.into(), value)));
+    /// A measure such as `mean_delay`, or `None` if there was nothing to measure. Shares are fractions.
+    pub fn get(&self, name: &str) -> Option<f64> {
+        self.values.get(name).copied()
     }
 
-    /// Why the simulation does not count as a success.
+    /// Every measure, with its name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.values
+            .iter()
+            .map(|(name, &value)| (name.as_str(), value))
+    }
+
+    /// Sets a measure. A mean of nothing, which is not a number, is left out.
+    pub fn set(&mut self, name: &str, value: f64) {
+        self.values
+            .extend(value.is_finite().then(|| (name.into(), value)));
+    }
+
+    /// The collisions, teleports or deadlock for which the simulation does not count, if it had any.
     pub fn fault(&self) -> Option<String> {
-        let count = |name: &str| self.values.get(name).copied().filter(|&count| count > 0.0);
+        let count = |name: &str| self.get(name).filter(|&count| count > 0.0);
         let faults = [
             count("collisions").map(|count| format!("{count} collisions")),
             count("teleports").map(|count| format!("{count} teleports")),
-            count("deadlocked")
-                .map(|_| format!("a deadlock, with {} vehicles left", count("remaining").unwrap_or(0.0))),
+            count("deadlocked").map(|_| {
+                format!(
+                    "a deadlock, with {} vehicles left",
+                    count("remaining").unwrap_or(0.0)
+                )
+            }),
         ];
-        Some(faults.into_iter().flatten().collect::<Vec<_>>().join(", ")).filter(|text| !text.is_empty())
+        let faults: Vec<String> = faults.into_iter().flatten().collect();
+        (!faults.is_empty()).then(|| faults.join(", "))
     }
 }
 
@@ -48,15 +67,27 @@ pub struct Measure {
 }
 
 const fn cost(name: &'static str, unit: &'static str) -> Measure {
-    Measure { name, unit, is_cost: Some(true) }
+    Measure {
+        name,
+        unit,
+        is_cost: Some(true),
+    }
 }
 
 const fn gain(name: &'static str, unit: &'static str) -> Measure {
-    Measure { name, unit, is_cost: Some(false) }
+    Measure {
+        name,
+        unit,
+        is_cost: Some(false),
+    }
 }
 
 const fn share(name: &'static str) -> Measure {
-    Measure { name, unit: "%", is_cost: None }
+    Measure {
+        name,
+        unit: "%",
+        is_cost: None,
+    }
 }
 
 /// Those with a unit or a direction. docs/simulation.md defines all.

@@ -1,13 +1,29 @@
 //! Closed-loop simulation of one junction: controllers grant right of way to moving vehicles.
+//!
+//! ```
+//! use giveway::sim::{Scenario, simulate};
+//! use giveway::solver::Registry;
+//!
+//! let scenario = Scenario::load("wu", &[("duration", "300")], 1)?;
+//! let measures = simulate(&scenario, "cvas:solver=exact", &Registry::default())?;
+//! assert_eq!(measures.fault(), None);
+//! assert!(measures.get("mean_delay") > Some(0.0));
+//! # Ok::<(), giveway::Error>(())
+//! ```
+//!
+//! [`simulate_with`] takes a [`Controller`] of your own.
 
-mod control;
+#![cfg(feature = "sim")]
+
+pub(crate) mod control;
 mod crosswalk;
 mod demand;
 mod engine;
-pub mod film;
+pub(crate) mod film;
 mod junction;
 mod measures;
 mod monitor;
+mod parameters;
 mod radio;
 mod recorder;
 mod scenario;
@@ -16,20 +32,53 @@ mod stage;
 mod units;
 mod world;
 
+use std::ops::Range;
+
 use anyhow::Result;
 
-pub use self::control::{CONTROLLERS, Configured, configure};
+pub(crate) use self::control::{CONTROLLERS, Configured, configure};
+pub use self::control::{ControlError, Controller};
+pub use self::crosswalk::Crosswalk;
+use self::engine::Rule;
 use self::film::Film;
-pub use self::measures::{MEASURES, Measures};
+pub use self::junction::{Junction, Movement};
+pub(crate) use self::measures::MEASURES;
+pub use self::measures::Measures;
+pub(crate) use self::parameters::SETTINGS;
 use self::recorder::Recorder;
 pub use self::scenario::Scenario;
 use self::stage::Stage;
-use self::world::{Orders, World};
-use crate::input::InputError;
+pub use self::world::{Orders, Vehicle, VehicleId, World};
 use crate::problem::Time;
+use crate::solver::Registry;
+use crate::{Error, InputError};
+
+/// Simulates under a built-in controller, such as `actuated` or `cvas:solver=exact`, whose solver
+/// comes from the registry.
+///
+/// A collision or a deadlock is no error, but a result: see [`Measures::fault`].
+pub fn simulate(
+    scenario: &Scenario,
+    controller: &str,
+    registry: &Registry,
+) -> Result<Measures, Error> {
+    let controller = configure(controller, registry)?;
+    let (measures, _) = run(scenario, &controller, None).map_err(Error::of)?;
+    Ok(measures)
+}
+
+/// Like [`simulate`], under a controller of your own. It meets the same arrivals as any other.
+pub fn simulate_with(
+    scenario: &Scenario,
+    controller: &mut dyn Controller,
+) -> Result<Measures, Error> {
+    engine_version(scenario)?;
+    let stage = Stage::new(scenario, Rule::Controlled).map_err(Error::of)?;
+    play(scenario, stage, controller, None).map_err(Error::of)
+}
 
 /// The version of SUMO if the scenario runs in it. It is an error if that is not installed.
-pub fn engine_version(scenario: &Scenario) -> Result<&'static str, InputError> {
+pub(crate) fn engine_version(scenario: &Scenario) -> Result<&'static str, InputError> {
     if scenario.uses_sumo() {
         engine::sumo::version().map_err(|cause| InputError::at("engine", cause))
     } else {
@@ -37,28 +86,41 @@ pub fn engine_version(scenario: &Scenario) -> Result<&'static str, InputError> {
     }
 }
 
-/// Runs until every road user is through, or nothing moves any more. Films the period given.
-pub fn simulate(
+/// Simulates, and films the period given.
+pub(crate) fn run(
     scenario: &Scenario,
     controller: &Configured,
-    filmed: Option<std::ops::Range<Time>>,
+    filmed: Option<Range<Time>>,
 ) -> Result<(Measures, Option<Film>)> {
-    let mut stage = Stage::new(scenario, controller.rule())?;
+    engine_version(scenario)?;
+    let stage = Stage::new(scenario, controller.rule())?;
     let mut controller = controller.build(scenario, stage.junction());
-    let mut recorder = Recorder::new(scenario, stage.period());
     let mut film = filmed.map(|period| Film::new(stage.junction(), stage.period().start, period));
-    let mut orders = Orders::default();
-    while !stage.is_over() {
-        orders.clear();
-        controller.step(&stage, &mut orders)?;
-        stage.advance(&orders)?;
-        recorder.observe(&stage);
-        film.iter_mut().for_each(|film| film.shoot(&stage, &orders));
-    }
-    let mut measures = recorder.conclude(stage.finish()?);
-    controller.report(&mut measures);
+    let measures = play(scenario, stage, &mut *controller, film.as_mut())?;
     Ok((measures, film))
 }
 
-#[cfg(test)]
-mod tests;
+/// Steps until every road user is through, or nothing moves any more.
+fn play(
+    scenario: &Scenario,
+    mut stage: Stage,
+    controller: &mut dyn Controller,
+    mut film: Option<&mut Film>,
+) -> Result<Measures> {
+    let mut recorder = Recorder::new(scenario, stage.period());
+    let mut orders = Orders::default();
+    while !stage.is_over() {
+        orders.clear();
+        controller
+            .step(&stage, &mut orders)
+            .map_err(anyhow::Error::from_boxed)?;
+        stage.advance(&orders)?;
+        recorder.observe(&stage);
+        if let Some(film) = &mut film {
+            film.shoot(&stage, &orders);
+        }
+    }
+    let mut measures = recorder.conclude(stage.finish()?);
+    controller.report(&mut measures);
+    Ok(measures)
+}

@@ -28,8 +28,8 @@ pub struct Radio<M> {
 
 impl<M: Clone> Radio<M> {
     pub fn new(scenario: &Scenario) -> Self {
-        let (latency, loss) =
-            (scenario.settings.time("latency").max(Time::from_millis(1)), scenario.settings.real("loss"));
+        let latency = scenario.settings.time("latency").max(Time::from_millis(1));
+        let loss = scenario.settings.real("loss");
         Self {
             latency,
             loss,
@@ -60,8 +60,11 @@ impl<M: Clone> Radio<M> {
     }
 
     pub fn next_due(&mut self, now: Time) -> Option<(Time, Node, M)> {
-        let ((time, _), (node, message)) =
-            self.pending.first_entry().filter(|first| first.key().0 <= now)?.remove_entry();
+        let ((time, _), (node, message)) = self
+            .pending
+            .first_entry()
+            .filter(|first| first.key().0 <= now)?
+            .remove_entry();
         Some((time, node, message))
     }
 

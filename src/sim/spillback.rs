@@ -35,18 +35,21 @@ impl Spillback {
 
     pub fn advance(&mut self, now: Time) {
         if let Some(most) = self.most.filter(|_| now >= self.next_draw) {
-            self.room.iter_mut().for_each(|room| *room = self.random.unit() * most);
+            self.room
+                .iter_mut()
+                .for_each(|room| *room = self.random.unit() * most);
             self.next_draw = now + self.period;
         }
     }
 
     /// Whether a vehicle with right of way may drive on. It takes its room at the last moment at which it could stop.
     pub fn admits(&mut self, vehicle: &Vehicle, junction: &Junction, step: Time) -> bool {
-        if self.most.is_none() || self.admitted.contains(&vehicle.id) || !vehicle.must_decide(step) {
+        if self.most.is_none() || self.admitted.contains(&vehicle.id) || !vehicle.must_decide(step)
+        {
             return true;
         }
-        let (room, needed) =
-            (&mut self.room[junction.movements[vehicle.movement].exit], vehicle.length + junction.gap);
+        let room = &mut self.room[junction.movements[vehicle.movement].exit];
+        let needed = vehicle.length + junction.gap;
         let fits = needed <= *room;
         if fits {
             *room -= needed;

@@ -14,7 +14,7 @@ use super::monitor::Monitor;
 use super::scenario::Stream;
 use super::spillback::Spillback;
 use super::units::Metres;
-use super::world::{Orders, Vehicle, VehicleId, World};
+use super::world::{Orders, Sealed, Vehicle, VehicleId, World};
 use crate::problem::Time;
 
 /// If road users wait and none gets through for this long, the junction is deadlocked.
@@ -58,12 +58,23 @@ pub struct Stage<'a> {
 impl<'a> Stage<'a> {
     pub fn new(scenario: &'a Scenario, rule: Rule) -> Result<Self> {
         let (engine, junction, demand) = engine::start(scenario, rule)?;
-        let (mut random, walkers) = (scenario.random(Stream::Walkers), scenario.settings.real("walkers"));
-        let crosswalk =
-            |_| Crosswalk::new(junction.crosswalk_length, walkers, demand.period.end, &mut random.split());
+        let mut random = scenario.random(Stream::Walkers);
+        let walkers = scenario.settings.real("walkers");
+        let crosswalk = |_| {
+            Crosswalk::new(
+                junction.crosswalk_length,
+                walkers,
+                demand.period.end,
+                &mut random.split(),
+            )
+        };
         Ok(Self {
             // SUMO's own rules know nothing of these crosswalks.
-            crosswalks: (0..if rule == Rule::Controlled { junction.crosswalks } else { 0 })
+            crosswalks: (0..if rule == Rule::Controlled {
+                junction.crosswalks
+            } else {
+                0
+            })
                 .map(crosswalk)
                 .collect(),
             spillback: Spillback::new(scenario, &junction),
@@ -98,7 +109,11 @@ impl<'a> Stage<'a> {
     }
 
     fn is_empty(&self) -> bool {
-        self.unfinished == 0 && self.crosswalks.iter().all(|crosswalk| crosswalk.waits().len() == 0)
+        self.unfinished == 0
+            && self
+                .crosswalks
+                .iter()
+                .all(|crosswalk| crosswalk.waits().len() == 0)
     }
 
     fn is_deadlocked(&self) -> bool {
@@ -110,6 +125,9 @@ impl<'a> Stage<'a> {
     }
 
     pub fn advance(&mut self, orders: &Orders) -> Result<()> {
+        orders.validate(self.trips.len(), self.crosswalks.len())?;
+        let is_wanted = |&crosswalk: &usize| self.crosswalks[crosswalk].waits().len() > 0;
+        let someone_sets_off = orders.walk.iter().any(is_wanted);
         self.obey(orders);
         self.now += self.step;
         for (id, delay) in self.engine.advance(self.now, &self.commands)? {
@@ -117,36 +135,49 @@ impl<'a> Stage<'a> {
             (trip.end, self.last_progress) = (Some((self.now, delay)), self.now);
             self.unfinished -= 1;
             self.spillback.forget(id);
-            trip.arrival
-                .fleet
-                .into_iter()
-                .for_each(|number| self.demand.circle_back(number, self.now, self.scenario, &self.junction));
+            if let Some(number) = trip.arrival.fleet {
+                self.demand
+                    .circle_back(number, self.now, self.scenario, &self.junction);
+            }
         }
-        orders
-            .go
-            .iter()
-            .chain(orders.speed_limits.iter().map(|(id, _)| id))
-            .for_each(|id| self.commands[id.0] = Command::default());
-        if self.is_empty() || (self.unfinished == 0 && !orders.walk.is_empty()) {
+        let limited = orders.speed_limits.iter().map(|(id, _)| id);
+        for id in orders.go.iter().chain(limited) {
+            self.commands[id.0] = Command::default();
+        }
+        if self.is_empty() || (self.unfinished == 0 && someone_sets_off) {
             self.last_progress = self.now;
         }
         self.admit_arrivals()?;
         self.spillback.advance(self.now);
-        self.crosswalks.iter_mut().for_each(|crosswalk| crosswalk.advance(self.now));
+        self.crosswalks
+            .iter_mut()
+            .for_each(|crosswalk| crosswalk.advance(self.now));
         self.sort_into_lanes();
-        self.monitor.watch_crosswalks(&self.junction, self.engine.vehicles(), &self.crosswalks);
+        self.monitor
+            .watch_crosswalks(&self.junction, self.engine.vehicles(), &self.crosswalks);
         Ok(())
     }
 
     fn obey(&mut self, orders: &Orders) {
-        orders.go.iter().for_each(|id| self.commands[id.0].may_enter = true);
-        orders.speed_limits.iter().for_each(|&(id, limit)| self.commands[id.0].speed_limit = Some(limit));
-        orders.walk.iter().for_each(|&crosswalk| self.crosswalks[crosswalk].release());
+        orders
+            .go
+            .iter()
+            .for_each(|id| self.commands[id.0].may_enter = true);
+        orders
+            .speed_limits
+            .iter()
+            .for_each(|&(id, limit)| self.commands[id.0].speed_limit = Some(limit));
+        orders
+            .walk
+            .iter()
+            .for_each(|&crosswalk| self.crosswalks[crosswalk].release());
         for lane in &self.lanes {
             let mut is_free = true;
             for vehicle in lane.iter().filter(|vehicle| !vehicle.has_entered()) {
                 let may_enter = &mut self.commands[vehicle.id.0].may_enter;
-                is_free = is_free && *may_enter && self.spillback.admits(vehicle, &self.junction, self.step);
+                is_free = is_free
+                    && *may_enter
+                    && self.spillback.admits(vehicle, &self.junction, self.step);
                 *may_enter = is_free;
             }
         }
@@ -154,7 +185,8 @@ impl<'a> Stage<'a> {
 
     fn admit_arrivals(&mut self) -> Result<()> {
         while let Some(arrival) = self.demand.next_due(self.now) {
-            self.upstream.resize_with(self.upstream.len().max(arrival.entrance + 1), VecDeque::new);
+            self.upstream
+                .resize_with(self.upstream.len().max(arrival.entrance + 1), VecDeque::new);
             self.upstream[arrival.entrance].push_back(VehicleId(self.trips.len()));
             self.trips.push(Trip { arrival, end: None });
             self.places.push((0, 0));
@@ -173,7 +205,12 @@ impl<'a> Stage<'a> {
 
     fn sort_into_lanes(&mut self) {
         self.lanes.iter_mut().for_each(Vec::clear);
-        for vehicle in self.engine.vehicles().iter().filter(|vehicle| !vehicle.has_cleared(&self.junction)) {
+        for vehicle in self
+            .engine
+            .vehicles()
+            .iter()
+            .filter(|vehicle| !vehicle.has_cleared(&self.junction))
+        {
             self.lanes[self.junction.movements[vehicle.movement].lane].push(*vehicle);
         }
         for (index, lane) in self.lanes.iter_mut().enumerate() {
@@ -188,9 +225,17 @@ impl<'a> Stage<'a> {
         let is_deadlocked = self.is_deadlocked();
         let mut incidents = self.engine.finish()?;
         incidents.collisions += self.monitor.collisions();
-        Ok(Ending { now: self.now, trips: self.trips, crosswalks: self.crosswalks, incidents, is_deadlocked })
+        Ok(Ending {
+            now: self.now,
+            trips: self.trips,
+            crosswalks: self.crosswalks,
+            incidents,
+            is_deadlocked,
+        })
     }
 }
+
+impl Sealed for Stage<'_> {}
 
 impl World for Stage<'_> {
     fn now(&self) -> Time {
@@ -211,7 +256,10 @@ impl World for Stage<'_> {
 
     fn find(&self, id: VehicleId) -> Option<&Vehicle> {
         let &(lane, position) = self.places.get(id.0)?;
-        self.lanes.get(lane)?.get(position).filter(|vehicle| vehicle.id == id)
+        self.lanes
+            .get(lane)?
+            .get(position)
+            .filter(|vehicle| vehicle.id == id)
     }
 
     fn room(&self, exit: usize) -> Metres {

@@ -47,17 +47,26 @@ pub struct Answer {
 impl Answer {
     /// A solution, with no claim about its quality.
     pub fn feasible(solution: impl Into<Solution>) -> Self {
-        Self { solution: Some(solution.into()), ..Self::default() }
+        Self {
+            solution: Some(solution.into()),
+            ..Self::default()
+        }
     }
 
     /// A solution that is proved optimal.
     pub fn optimal(solution: impl Into<Solution>) -> Self {
-        Self { proved: true, ..Self::feasible(solution) }
+        Self {
+            proved: true,
+            ..Self::feasible(solution)
+        }
     }
 
     /// The instance is proved to have no solution.
     pub fn infeasible() -> Self {
-        Self { proved: true, ..Self::default() }
+        Self {
+            proved: true,
+            ..Self::default()
+        }
     }
 
     /// Nothing beyond what was passed to [`Context::offer`](super::Context::offer).
@@ -67,12 +76,18 @@ impl Answer {
 
     /// Adds the claim that no solution is better than `bound`.
     pub fn with_bound(self, bound: Value) -> Self {
-        Self { bound: Some(bound), ..self }
+        Self {
+            bound: Some(bound),
+            ..self
+        }
     }
 
     /// Says which limit ended the search.
     pub fn stopped_by(self, limit: Limit) -> Self {
-        Self { limit: Some(limit), ..self }
+        Self {
+            limit: Some(limit),
+            ..self
+        }
     }
 }
 

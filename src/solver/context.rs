@@ -24,7 +24,11 @@ impl Limits {
 
     /// This much time, 4 GiB and seed 0.
     pub fn within(time: Duration) -> Self {
-        Self { time, memory: 4 << 30, seed: 0 }
+        Self {
+            time,
+            memory: 4 << 30,
+            seed: 0,
+        }
     }
 }
 
@@ -44,7 +48,13 @@ impl<'a> Context<'a> {
     pub(crate) fn start(limits: Limits, listener: Listener<'a>) -> Self {
         let started = Instant::now();
         let deadline = started + limits.time.min(Limits::LONGEST);
-        Self { limits, started, deadline, listener, model_nanos: AtomicU64::new(0) }
+        Self {
+            limits,
+            started,
+            deadline,
+            listener,
+            model_nanos: AtomicU64::new(0),
+        }
     }
 
     /// The limits and the seed that the run started with.
@@ -74,10 +84,14 @@ impl<'a> Context<'a> {
 
     /// Records time that went into building a model rather than solving it.
     pub fn add_model_time(&self, time: Duration) {
-        self.model_nanos.fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
+        self.model_nanos
+            .fetch_add(time.as_nanos() as u64, Ordering::Relaxed);
     }
 
     pub(crate) fn model_time(&self) -> Option<Duration> {
-        Some(Duration::from_nanos(self.model_nanos.load(Ordering::Relaxed))).filter(|time| !time.is_zero())
+        Some(Duration::from_nanos(
+            self.model_nanos.load(Ordering::Relaxed),
+        ))
+        .filter(|time| !time.is_zero())
     }
 }

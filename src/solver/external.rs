@@ -1,5 +1,7 @@
 //! Solvers in any language: the instance on standard input, a JSON line for each improvement.
 
+#![cfg(feature = "study")]
+
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::path::PathBuf;
@@ -12,7 +14,7 @@ use serde_json::value::RawValue;
 
 use super::registry::Origin;
 use super::{Answer, Context, Entry, Limit, SolveError, Solver};
-use crate::input;
+use crate::files::input;
 use crate::problem::{Instance, Solution, Value, check};
 
 /// How long a program may take past its limit to print what it has.
@@ -47,19 +49,26 @@ impl External {
             return Some(self.folder.join(name)).filter(|path| path.is_file());
         }
         let folders: Vec<PathBuf> = std::env::split_paths(&std::env::var_os("PATH")?).collect();
-        let candidates =
-            folders.iter().chain([&self.folder]).map(|folder| self.folder.join(folder).join(name));
-        candidates
-            .into_iter()
-            .find(|path| path.is_file() && nix::unistd::access(path, nix::unistd::AccessFlags::X_OK).is_ok())
+        let candidates = folders
+            .iter()
+            .chain([&self.folder])
+            .map(|folder| self.folder.join(folder).join(name));
+        candidates.into_iter().find(|path| {
+            path.is_file() && nix::unistd::access(path, nix::unistd::AccessFlags::X_OK).is_ok()
+        })
     }
 
     fn start(&self, context: &Context) -> io::Result<Child> {
-        let program = self.program().ok_or_else(|| io::Error::other("there is no such program"))?;
+        let program = self
+            .program()
+            .ok_or_else(|| io::Error::other("there is no such program"))?;
         Command::new(program)
             .args(&self.command[1..])
             .current_dir(&self.folder)
-            .env("GIVEWAY_TIME_LIMIT", context.limits().time.as_secs_f64().to_string())
+            .env(
+                "GIVEWAY_TIME_LIMIT",
+                context.limits().time.as_secs_f64().to_string(),
+            )
             .env("GIVEWAY_MEMORY_LIMIT", context.limits().memory.to_string())
             .env("GIVEWAY_SEED", context.limits().seed.to_string())
             // Lines that Python still buffers when it is killed would be lost.
@@ -72,7 +81,8 @@ impl External {
 
 impl Solver for External {
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
-        let failed = |error| SolveError::Failed(format!("cannot run `{}`: {error}", self.command.join(" ")));
+        let failed =
+            |error| SolveError::Failed(format!("cannot run `{}`: {error}", self.command.join(" ")));
         let text = instance.to_json();
         let mut transcript = Transcript::new(instance, context, text.len() + LINE_ALLOWANCE);
         let mut child = self.start(context).map_err(failed)?;
@@ -102,7 +112,9 @@ fn listen(child: &mut Child, transcript: &mut Transcript) -> io::Result<End> {
             return Ok(End::Stopped(Limit::Output));
         }
         match exit {
-            Some(status) if count == 0 || after_exit > MOST_AFTER_EXIT => return Ok(End::Exited(status)),
+            Some(status) if count == 0 || after_exit > MOST_AFTER_EXIT => {
+                return Ok(End::Exited(status));
+            }
             Some(_) => after_exit += count,
             None if transcript.context.elapsed() > transcript.context.limits().time + GRACE => {
                 return Ok(End::Stopped(Limit::Time));
@@ -113,12 +125,20 @@ fn listen(child: &mut Child, transcript: &mut Transcript) -> io::Result<End> {
 }
 
 /// Reads what is there, after a short wait at most. The pipe is dropped at its end.
-fn read_soon(pipe: &mut Option<ChildStdout>, buffer: &mut [u8], may_wait: bool) -> io::Result<usize> {
+fn read_soon(
+    pipe: &mut Option<ChildStdout>,
+    buffer: &mut [u8],
+    may_wait: bool,
+) -> io::Result<usize> {
     let Some(open) = pipe else {
         std::thread::sleep(Duration::from_micros(if may_wait { 200 } else { 0 }));
         return Ok(0);
     };
-    if poll(&mut [PollFd::new(open.as_fd(), PollFlags::POLLIN)], if may_wait { 5u8 } else { 0 })? == 0 {
+    if poll(
+        &mut [PollFd::new(open.as_fd(), PollFlags::POLLIN)],
+        if may_wait { 5u8 } else { 0 },
+    )? == 0
+    {
         return Ok(0);
     }
     let count = open.read(buffer)?;
@@ -134,6 +154,8 @@ struct Line<'a> {
     solution: Option<&'a RawValue>,
     bound: Option<f64>,
     status: Option<String>,
+    /// Why the status is `invalid`.
+    cause: Option<serde_json::Value>,
 }
 
 /// What a program has said so far.
@@ -190,13 +212,18 @@ impl<'a> Transcript<'a> {
         let text = String::from_utf8_lossy(&bytes);
         let text = text.trim_start_matches('\u{FEFF}').trim();
         self.lines += 1;
+        if text.is_empty() {
+            return;
+        }
         if !text.starts_with('{') {
             // Anything else is the program's own log.
             let _ = io::stderr().write_all(&bytes);
         } else if let Err(cause) = self.weigh(text) {
             let _ = io::stderr().write_all(&bytes);
-            self.first_fault
-                .get_or_insert(format!("line {} of its output was rejected: {cause}", self.lines));
+            self.first_fault.get_or_insert(format!(
+                "line {} of its output was rejected: {cause}",
+                self.lines
+            ));
         }
     }
 
@@ -206,32 +233,57 @@ impl<'a> Transcript<'a> {
             return Err("it has no `solution`, `bound` or `status`".into());
         }
         let problem = self.instance.problem();
-        let solution = line.solution.map(|text| Solution::from_json(self.instance, text.get()));
+        let solution = line
+            .solution
+            .map(|text| Solution::from_json(self.instance, text.get()));
         let solution = solution.transpose().map_err(|error| error.to_string())?;
         if let Some(solution) = &solution {
-            let value = check(self.instance, solution).map_err(|violation| violation.to_string())?;
-            if self.best.as_ref().is_none_or(|&(best, _)| problem.is_better(value, best)) {
+            let value =
+                check(self.instance, solution).map_err(|violation| violation.to_string())?;
+            if self
+                .best
+                .as_ref()
+                .is_none_or(|&(best, _)| problem.is_better(value, best))
+            {
                 self.context.offer(solution.clone());
                 self.best = Some((value, solution.clone()));
             }
         }
-        if let Some(bound) = line.bound.filter(|bound| bound.abs() < 1e18).map(Value::nearest) {
-            self.bound = self.bound.filter(|&old| problem.is_better(bound, old)).or(Some(bound));
+        if let Some(bound) = line
+            .bound
+            .filter(|bound| bound.abs() < 1e18)
+            .map(Value::nearest)
+        {
+            self.bound = self
+                .bound
+                .filter(|&old| problem.is_better(bound, old))
+                .or(Some(bound));
         }
         match line.status.as_deref().map(input::keyword).as_deref() {
             Some("optimal") => {
                 let claimed = solution.or_else(|| self.best.clone().map(|(_, best)| best));
-                self.claimed_optimum.get_or_insert(claimed.ok_or("it says `optimal` without a solution")?);
+                self.claimed_optimum
+                    .get_or_insert(claimed.ok_or("it says `optimal` without a solution")?);
             }
             Some("infeasible") => self.claim = Some(Claim::Infeasible),
             Some("unsupported") => self.claim = Some(Claim::Unsupported),
             Some("no-solution") => self.claim = self.claim.or(Some(Claim::NoSolution)),
+            Some("invalid") => {
+                let cause = line.cause.as_ref().and_then(|cause| cause.as_str());
+                return Err(cause.unwrap_or("it says `invalid`").into());
+            }
             Some("feasible") | None => {}
             Some(other) => {
                 return Err(input::unknown(
                     "status",
                     other,
-                    ["optimal", "feasible", "infeasible", "no-solution", "unsupported"],
+                    [
+                        "optimal",
+                        "feasible",
+                        "infeasible",
+                        "no-solution",
+                        "unsupported",
+                    ],
                 ));
             }
         }
@@ -249,10 +301,17 @@ impl<'a> Transcript<'a> {
             }
             End::Exited(status) if status.success() => None,
             End::Exited(status) => {
-                return Err(SolveError::Failed(format!("the program ended with {status}")));
+                return Err(SolveError::Failed(format!(
+                    "the program ended with {status}"
+                )));
             }
         };
-        let answer = match (self.claim, self.claimed_optimum, &self.best, &self.first_fault) {
+        let answer = match (
+            self.claim,
+            self.claimed_optimum,
+            &self.best,
+            &self.first_fault,
+        ) {
             (Some(Claim::Unsupported), _, None, _) => return Err(self.instance.declined()),
             (Some(Claim::Infeasible), ..) => Answer::infeasible(),
             (_, Some(solution), ..) => Answer::optimal(solution),
@@ -268,11 +327,20 @@ impl<'a> Transcript<'a> {
                 && (bound - best).to_f64().abs() <= BOUND_TOLERANCE * best.to_f64().max(10.0)
         };
         let bound = self.bound.map(|bound| {
-            self.best.as_ref().map(|best| best.0).filter(|&best| is_noise(bound, best)).unwrap_or(bound)
+            self.best
+                .as_ref()
+                .map(|best| best.0)
+                .filter(|&best| is_noise(bound, best))
+                .unwrap_or(bound)
         });
         let hung = (limit == Some(Limit::Time)).then(|| "it was killed at the time limit".into());
-        let flooded =
-            (limit == Some(Limit::Output)).then(|| "it was killed for a line of output without end".into());
-        Ok(Answer { bound, limit, cause: self.first_fault.or(hung).or(flooded), ..answer })
+        let flooded = (limit == Some(Limit::Output))
+            .then(|| "it was killed for a line of output without end".into());
+        Ok(Answer {
+            bound,
+            limit,
+            cause: self.first_fault.or(hung).or(flooded),
+            ..answer
+        })
     }
 }

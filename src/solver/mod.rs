@@ -1,26 +1,21 @@
-//! The solver contract, the registry, and the built-in solvers. Knows no study, file or plot.
+//! What a solver is, how one is found by name, and how its answer is checked.
 
 mod answer;
-mod builtin;
 mod context;
-mod cpcmkp;
-#[cfg(feature = "cli")]
 pub(crate) mod external;
-mod graph;
-#[cfg(any(feature = "highs", feature = "cbc"))]
-pub(crate) mod milp;
 mod outcome;
 pub(crate) mod referee;
 pub(crate) mod registry;
-mod sequencing;
-pub(crate) mod spec;
+mod serve;
+mod timeline;
 
 pub use answer::{Answer, Limit, SolveError};
 pub use context::{Context, Limits};
 pub use outcome::{Improvement, Outcome, Status};
 pub use referee::solve;
 pub use registry::{Configured, Entry, Registry};
-pub use sequencing::{Timeline, earliest_schedule};
+pub use serve::serve;
+pub use timeline::{Timeline, earliest_schedule};
 
 use crate::problem::Instance;
 

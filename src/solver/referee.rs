@@ -12,10 +12,16 @@ use crate::problem::{Instance, Schedule, Selection, Solution, Value, check};
 pub fn solve(solver: &dyn Solver, instance: &Instance, limits: Limits) -> Outcome {
     let referee = Mutex::new(Referee::new(instance));
     let listener = |time, solution| {
-        referee.lock().unwrap_or_else(PoisonError::into_inner).hear(time, solution);
+        referee
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .hear(time, solution);
     };
     let attempt = Attempt::of(solver, instance, &Context::start(limits, &listener));
-    referee.into_inner().unwrap_or_else(PoisonError::into_inner).conclude(attempt)
+    referee
+        .into_inner()
+        .unwrap_or_else(PoisonError::into_inner)
+        .conclude(attempt)
 }
 
 /// A solver's unverified answer and what it took.
@@ -37,7 +43,11 @@ impl Attempt {
         {
             answer.limit.get_or_insert(Limit::Time);
         }
-        Self { answer, time: context.elapsed(), model_time: context.model_time() }
+        Self {
+            answer,
+            time: context.elapsed(),
+            model_time: context.model_time(),
+        }
     }
 }
 
@@ -50,18 +60,31 @@ pub(crate) struct Referee<'a> {
 
 impl<'a> Referee<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        Self { instance, best: None, trace: Vec::new(), first_rejection: None }
+        Self {
+            instance,
+            best: None,
+            trace: Vec::new(),
+            first_rejection: None,
+        }
     }
 
     /// Checks a solution, keeps it if it is the best so far, and returns its value if it is valid.
     pub fn hear(&mut self, time: Duration, solution: Solution) -> Option<Value> {
         let value = check(self.instance, &solution)
             .inspect_err(|violation| {
-                self.first_rejection.get_or_insert_with(|| format!("a solution was rejected: {violation}"));
+                self.first_rejection
+                    .get_or_insert_with(|| format!("a solution was rejected: {violation}"));
             })
             .ok()?;
-        if self.best.as_ref().is_none_or(|&(best, _)| self.instance.problem().is_better(value, best)) {
-            self.trace.push(Improvement { seconds: time.as_secs_f64(), objective: value });
+        if self
+            .best
+            .as_ref()
+            .is_none_or(|&(best, _)| self.instance.problem().is_better(value, best))
+        {
+            self.trace.push(Improvement {
+                seconds: time.as_secs_f64(),
+                objective: value,
+            });
             self.best = Some((value, solution));
         }
         Some(value)
@@ -70,8 +93,14 @@ impl<'a> Referee<'a> {
     pub fn conclude(mut self, attempt: Attempt) -> Outcome {
         let seconds = attempt.time.as_secs_f64();
         let model_seconds = attempt.model_time.map(|time| time.as_secs_f64());
-        let mut outcome = Outcome { model_seconds, ..Outcome::new(Status::NoSolution, seconds) };
-        if let Err(error) = attempt.answer.and_then(|answer| self.weigh(answer, attempt.time, &mut outcome)) {
+        let mut outcome = Outcome {
+            model_seconds,
+            ..Outcome::new(Status::NoSolution, seconds)
+        };
+        if let Err(error) = attempt
+            .answer
+            .and_then(|answer| self.weigh(answer, attempt.time, &mut outcome))
+        {
             outcome.cause = Some(error.to_string());
             outcome.status = match error {
                 SolveError::Unsupported(_) => Status::Unsupported,
@@ -80,37 +109,59 @@ impl<'a> Referee<'a> {
             };
         }
         // A repeated run reports its median time, which can be shorter than the traced first one.
-        self.trace.iter_mut().for_each(|point| point.seconds = point.seconds.min(seconds));
+        self.trace
+            .iter_mut()
+            .for_each(|point| point.seconds = point.seconds.min(seconds));
         (outcome.objective, outcome.solution) = self.best.unzip();
-        Outcome { trace: self.trace, ..outcome }
+        Outcome {
+            trace: self.trace,
+            ..outcome
+        }
     }
 
     /// Fills in status and bound, unless the run's own solutions contradict its claims.
-    fn weigh(&mut self, answer: Answer, time: Duration, outcome: &mut Outcome) -> Result<(), SolveError> {
+    fn weigh(
+        &mut self,
+        answer: Answer,
+        time: Duration,
+        outcome: &mut Outcome,
+    ) -> Result<(), SolveError> {
         let claims_infeasible = answer.proved && answer.solution.is_none();
-        let value = answer.solution.and_then(|solution| self.hear(time, solution));
+        let value = answer
+            .solution
+            .and_then(|solution| self.hear(time, solution));
         let claimed_optimum = value.filter(|_| answer.proved);
         outcome.limit = answer.limit;
         outcome.cause = self.first_rejection.clone().or(answer.cause);
 
         match self.best {
             None if self.first_rejection.is_some() => {
-                return Err(SolveError::Invalid(outcome.cause.take().unwrap_or_default()));
+                return Err(SolveError::Invalid(
+                    outcome.cause.take().unwrap_or_default(),
+                ));
             }
             None if claims_infeasible => outcome.status = Status::Infeasible,
             None => outcome.bound = answer.bound,
             Some(_) if claims_infeasible => {
-                return Err(SolveError::Invalid("it claims infeasibility, but gave a valid solution".into()));
+                return Err(SolveError::Invalid(
+                    "it claims infeasibility, but gave a valid solution".into(),
+                ));
             }
             Some((best, _)) => {
                 let mut claims = claimed_optimum.into_iter().chain(answer.bound);
-                if let Some(claim) = claims.find(|&claim| self.instance.problem().is_better(best, claim)) {
+                if let Some(claim) =
+                    claims.find(|&claim| self.instance.problem().is_better(best, claim))
+                {
                     return Err(SolveError::Invalid(format!(
                         "it claims that nothing beats {claim}, but gave {best}"
                     )));
                 }
                 outcome.bound = claimed_optimum.or(answer.bound);
-                outcome.status = if outcome.bound == Some(best) { Status::Optimal } else { Status::Feasible };
+                outcome.status = if outcome.bound == Some(best) {
+                    Status::Optimal
+                } else {
+                    Status::Feasible
+                };
             }
         }
         outcome.limit = outcome.limit.filter(|_| !outcome.status.is_proved());

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::spec::Spec;
 use super::{Answer, Context, SolveError, Solver, earliest_schedule};
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::problem::{Instance, Problem, Sequencing, check};
+use crate::settings::spec::Spec;
 use crate::settings::{Kind, Setting, Settings};
 
 type Factory = dyn Fn(&Settings, &Registry) -> Result<Arc<dyn Solver>, InputError> + Send + Sync;
@@ -17,7 +18,6 @@ pub(crate) enum Origin {
     /// Compiled into the running program.
     Plugin,
     /// The external solver of this name.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     External(String),
 }
 
@@ -25,11 +25,9 @@ pub(crate) enum Origin {
 #[derive(Clone)]
 pub struct Entry {
     pub(crate) name: String,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) summary: String,
     pub(crate) problems: Vec<Problem>,
     pub(crate) options: Vec<Setting>,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) proves: bool,
     pub(crate) randomised: bool,
     pub(crate) origin: Origin,
@@ -49,7 +47,9 @@ impl Entry {
         options: &[Setting],
         build: impl Fn(&Settings) -> S + Send + Sync + 'static,
     ) -> Self {
-        Self::from_factory(name, options, move |settings, _| Ok(Arc::new(build(settings))))
+        Self::from_factory(name, options, move |settings, _| {
+            Ok(Arc::new(build(settings)))
+        })
     }
 
     /// A sequencing heuristic that gives only the passing order, as vehicle indices.
@@ -62,7 +62,9 @@ impl Entry {
         let solver = move |instance: &Instance, context: &Context| {
             let sequencing = instance.sequencing()?;
             let schedule = earliest_schedule(sequencing, &order(sequencing, context))?.into();
-            Ok(Answer::from(check(instance, &schedule).is_ok().then_some(schedule)))
+            Ok(Answer::from(
+                check(instance, &schedule).is_ok().then_some(schedule),
+            ))
         };
         Self::new(name, solver).only(Problem::Sequencing)
     }
@@ -70,7 +72,10 @@ impl Entry {
     pub(crate) fn from_factory(
         name: &str,
         options: &[Setting],
-        factory: impl Fn(&Settings, &Registry) -> Result<Arc<dyn Solver>, InputError> + Send + Sync + 'static,
+        factory: impl Fn(&Settings, &Registry) -> Result<Arc<dyn Solver>, InputError>
+        + Send
+        + Sync
+        + 'static,
     ) -> Self {
         Self {
             name: name.into(),
@@ -86,22 +91,34 @@ impl Entry {
 
     /// Describes it in `giveway solvers`.
     pub fn summary(self, summary: &str) -> Self {
-        Self { summary: summary.into(), ..self }
+        Self {
+            summary: summary.into(),
+            ..self
+        }
     }
 
     /// Restricts it to one problem.
     pub fn only(self, problem: Problem) -> Self {
-        Self { problems: vec![problem], ..self }
+        Self {
+            problems: vec![problem],
+            ..self
+        }
     }
 
     /// Says that it can prove optimality.
     pub fn proves_optimality(self) -> Self {
-        Self { proves: true, ..self }
+        Self {
+            proves: true,
+            ..self
+        }
     }
 
     /// Says that it depends on the seed, so that a study's `repeats` apply to it.
     pub fn randomised(self) -> Self {
-        Self { randomised: true, ..self }
+        Self {
+            randomised: true,
+            ..self
+        }
     }
 
     /// The name by which specifications call it.
@@ -117,21 +134,37 @@ pub struct Registry {
 }
 
 impl Registry {
-    pub(super) fn of_built_ins(entries: Vec<Entry>) -> Self {
+    pub(crate) fn empty() -> Self {
+        Self {
+            entries: Vec::new(),
+        }
+    }
+
+    pub(crate) fn of_built_ins(entries: Vec<Entry>) -> Self {
         let mut registry = Self { entries };
-        registry.entries.iter_mut().for_each(|entry| entry.origin = Origin::BuiltIn);
+        registry
+            .entries
+            .iter_mut()
+            .for_each(|entry| entry.origin = Origin::BuiltIn);
         registry
     }
 
     /// Adds a solver, unless its name is taken or could not be told from a specification.
     pub fn add(&mut self, entry: Entry) -> Result<(), InputError> {
         let name = &entry.name;
-        if name.is_empty() || name.trim() != name || name.contains(|c: char| c == ':' || c.is_control()) {
+        if name.is_empty()
+            || name.trim() != name
+            || name.contains(|c: char| c == ':' || c.is_control())
+        {
             let rule = "is not empty, and has no colon, control character or space at either end";
-            return Err(InputError::new(format!("{name:?} cannot name a solver: a name {rule}")));
+            return Err(InputError::new(format!(
+                "{name:?} cannot name a solver: a name {rule}"
+            )));
         }
         if self.find(name).is_some() {
-            return Err(InputError::new(format!("there is already a solver named `{name}`")));
+            return Err(InputError::new(format!(
+                "there is already a solver named `{name}`"
+            )));
         }
         self.entries.push(entry);
         Ok(())
@@ -144,22 +177,28 @@ impl Registry {
 
     /// Builds the solver that a specification such as `rolling:window=20,inner=cbc` describes.
     pub fn configure(&self, spec: &str) -> Result<Configured, InputError> {
-        self.build(spec).map_err(|error| InputError::at(format!("solver `{spec}`"), error))
+        self.build(spec)
+            .map_err(|error| InputError::at(format!("solver `{spec}`"), error))
     }
 
     pub(crate) fn find(&self, name: &str) -> Option<&Entry> {
-        self.entries.iter().find(|entry| input::keyword(&entry.name) == input::keyword(name))
+        self.entries
+            .iter()
+            .find(|entry| input::keyword(&entry.name) == input::keyword(name))
     }
 
     fn build(&self, text: &str) -> Result<Configured, InputError> {
         let spec = Spec::parse(text)?;
         let entry = self.find(spec.name).ok_or_else(|| {
             InputError::new(match input::keyword(spec.name).as_str() {
-                backend @ ("highs" | "cbc") => format!("this build lacks the cargo feature `{backend}`"),
+                backend @ ("highs" | "cbc") => {
+                    format!("this build lacks the cargo feature `{backend}`")
+                }
                 _ => input::unknown("solver", spec.name, self.entries.iter().map(Entry::name)),
             })
         })?;
-        let (settings, mut description) = self.describe(&entry.name, &entry.options, &spec.options)?;
+        let (settings, mut description) =
+            self.describe(&entry.name, &entry.options, &spec.options)?;
         description.origins.push(entry.origin.clone());
         description.randomised |= entry.randomised;
         Ok(Configured {
@@ -179,8 +218,14 @@ impl Registry {
         let settings = Settings::resolve(known, given.iter().copied())?;
         let (mut origins, mut randomised, mut options) = (Vec::new(), false, Vec::new());
         for (option, value) in settings.iter() {
-            if known.iter().any(|known| known.name == option && known.kind == Kind::Solver) {
-                let inner = self.build(value).map_err(|error| InputError::at(option, error))?.description;
+            if known
+                .iter()
+                .any(|known| known.name == option && known.kind == Kind::Solver)
+            {
+                let inner = self
+                    .build(value)
+                    .map_err(|error| InputError::at(option, error))?
+                    .description;
                 options.push(format!("{option}=({})", inner.spec));
                 origins.extend(inner.origins);
                 randomised |= inner.randomised;
@@ -188,8 +233,20 @@ impl Registry {
                 options.push(format!("{option}={}", value.replace(',', ";")));
             }
         }
-        let spec = if options.is_empty() { name.into() } else { format!("{name}:{}", options.join(",")) };
-        Ok((settings.clone(), Description { spec, settings, origins, randomised }))
+        let spec = if options.is_empty() {
+            name.into()
+        } else {
+            format!("{name}:{}", options.join(","))
+        };
+        Ok((
+            settings.clone(),
+            Description {
+                spec,
+                settings,
+                origins,
+                randomised,
+            },
+        ))
     }
 }
 
@@ -198,11 +255,17 @@ impl Registry {
 pub(crate) struct Description {
     /// With every option spelt out.
     pub spec: String,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub settings: Settings,
     /// Its own origin, and those of the solvers inside it.
     pub origins: Vec<Origin>,
     pub randomised: bool,
+}
+
+impl Description {
+    /// Whether it runs code other than giveway's, which can start processes of its own.
+    pub fn has_foreign_code(&self) -> bool {
+        self.origins.iter().any(|origin| *origin != Origin::BuiltIn)
+    }
 }
 
 /// A solver with its options set.

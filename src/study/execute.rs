@@ -1,5 +1,6 @@
 //! Does runs on this host, each in a worker process, and stores each as it finishes.
 
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
@@ -7,6 +8,7 @@ use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::event::{Event, Listener};
 use super::identity::Fingerprint;
 use super::plan::PlannedSolver;
 use super::record::{self, Record};
@@ -29,7 +31,7 @@ pub struct Order {
     pub id: String,
     /// The content hash.
     pub instance: String,
-    pub is_simulation: bool,
+    pub task: Task,
     pub solver: usize,
     pub limits: Limits,
 }
@@ -42,71 +44,106 @@ pub struct Executor<'a> {
 }
 
 impl Executor<'_> {
-    /// Calls `progress` after each run. Returns a warning for each solver that was edited meanwhile.
-    pub fn run(&self, work: &Work, progress: impl Fn() + Sync) -> Result<Vec<String>> {
-        let pool =
-            rayon::ThreadPoolBuilder::new().num_threads(self.jobs.min(work.orders.len()).max(1)).build()?;
-        let (warnings, first_error) = (Mutex::new(std::collections::BTreeSet::new()), Mutex::new(None));
+    /// Ends with a warning for each solver that was edited meanwhile.
+    pub fn run(&self, work: &Work, tell: &Listener) -> Result<()> {
+        let threads = self.jobs.min(work.orders.len()).max(1);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build()?;
         let supervisor = Supervisor::new(self.interrupt);
-        let perform = |order: &Order| -> Result<()> {
-            let (solver, fingerprints) = &work.solvers[order.solver];
-            let edited = || fingerprints.iter().find_map(Fingerprint::edited);
-            let record =
-                if edited().is_none() { Some(self.perform(order, work, &supervisor)?) } else { None };
-            // A result of edited code must not be stored under the version of the old code.
-            if let Some(path) = edited() {
-                let warning = format!(
-                    "{} changed during the study, so runs of `{}` were left out; run again",
-                    path.display(),
-                    solver.label
-                );
-                warnings.lock().unwrap_or_else(PoisonError::into_inner).insert(warning);
-            } else if let Some(record) = record {
-                self.journal.append(&record)?;
-                progress();
+        let warnings = Mutex::new(BTreeSet::new());
+        let first_error = Mutex::new(None);
+        let attend = |order: &Order| match self.store_run(order, work, &supervisor) {
+            Ok(None) => tell(Event::RunStored),
+            Ok(Some(warning)) => {
+                warnings
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .insert(warning);
             }
-            Ok(())
+            Err(error) => {
+                first_error
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .get_or_insert(error);
+                self.interrupt.store(true, Ordering::Relaxed);
+            }
         };
-        pool.install(|| {
-            work.orders.iter().take_while(|_| !self.interrupt.load(Ordering::Relaxed)).par_bridge().for_each(
-                |order| {
-                    if let Err(error) = perform(order) {
-                        first_error.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert(error);
-                        self.interrupt.store(true, Ordering::Relaxed);
-                    }
-                },
-            );
-        });
-        match first_error.into_inner().unwrap_or_else(PoisonError::into_inner) {
-            Some(error) => Err(error),
-            None if self.interrupt.load(Ordering::Relaxed) => Err(worker::Aborted::Interrupted.into()),
-            None => Ok(warnings.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect()),
+        let is_interrupted = || self.interrupt.load(Ordering::Relaxed);
+        let orders = work.orders.iter().take_while(|_| !is_interrupted());
+        pool.install(|| orders.par_bridge().for_each(attend));
+
+        if let Some(error) = first_error
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+        {
+            return Err(error);
         }
+        if is_interrupted() {
+            return Err(worker::Aborted::Interrupted.into());
+        }
+        let warnings = warnings
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
+        warnings.into_iter().map(Event::Warning).for_each(tell);
+        Ok(())
+    }
+
+    /// Returns a warning if the run was left out.
+    fn store_run(
+        &self,
+        order: &Order,
+        work: &Work,
+        supervisor: &Supervisor,
+    ) -> Result<Option<String>> {
+        let (solver, fingerprints) = &work.solvers[order.solver];
+        // A result of edited code must not be stored under the version of the old code.
+        let edit_warning = || {
+            let path = fingerprints.iter().find_map(Fingerprint::edited)?;
+            Some(format!(
+                "{} changed during the study, so runs of `{}` were left out; run again",
+                path.display(),
+                solver.label
+            ))
+        };
+        if let Some(warning) = edit_warning() {
+            return Ok(Some(warning));
+        }
+        let record = self.perform(order, work, supervisor)?;
+        if let Some(warning) = edit_warning() {
+            return Ok(Some(warning));
+        }
+        self.journal.append(&record)?;
+        Ok(None)
     }
 
     fn perform(&self, order: &Order, work: &Work, supervisor: &Supervisor) -> Result<Record> {
-        let (solver, path) = (&work.solvers[order.solver].0, self.store.instance_path(&order.instance));
-        let text =
-            std::fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
-        let task = if order.is_simulation { Task::Simulate } else { Task::Solve };
+        let (solver, _) = &work.solvers[order.solver];
+        let path = self.store.instance_path(&order.instance);
+        let text = std::fs::read_to_string(&path)
+            .with_context(|| format!("cannot read {}", path.display()))?;
+        let instance = match order.task {
+            Task::Solve => Some(
+                Instance::from_json(&text)
+                    .map_err(|error| error.in_file(&path))?
+                    .instance,
+            ),
+            Task::Simulate => None,
+        };
         let job = Job {
-            task,
+            task: order.task,
             spec: solver.spec.clone(),
             externals: work.externals.clone(),
             limits: order.limits,
             may_spawn: solver.may_spawn,
         };
-        let (finished, measures, solution) = if order.is_simulation {
-            let (finished, measures) = worker::simulate(&job, &text, supervisor)?;
-            (finished, measures, None)
-        } else {
-            let instance = Instance::from_json(&text).map_err(|error| error.in_file(&path))?.instance;
-            let finished = worker::solve(&job, &instance, &text, supervisor)?;
-            let solution = finished.outcome.solution.as_ref();
-            let (measures, solution) = solution
-                .map(|solution| (record::measure(&instance, solution), solution.to_json(&instance)))
-                .unzip();
-            (finished, measures.unwrap_or_default(), solution)
+        let finished = worker::run(&job, instance.as_ref(), &text, supervisor)?;
+        let (measures, solution) = match (&instance, &finished.outcome.solution) {
+            (Some(instance), Some(solution)) => (
+                record::measure(instance, solution),
+                Some(solution.to_json(instance)),
+            ),
+            _ => (finished.measures.unwrap_or_default(), None),
         };
         Ok(Record {
             id: order.id.clone(),

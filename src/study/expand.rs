@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use toml::Table;
 
+use super::event::{Event, Listener};
 use super::execute::{Order, Work};
 use super::file::{self, Study};
 use super::identity;
@@ -15,8 +16,10 @@ use super::roster::{Role, Roster};
 use super::sources::{Recipe, Source};
 use super::store::{Records, Store};
 use super::sweep::take;
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::solver::{Limits, Registry};
+use crate::worker::Task;
 
 const MOST_RUNS: f64 = 1e6;
 const MOST_VEHICLES: f64 = 1e8;
@@ -24,9 +27,13 @@ const MOST_VEHICLES: f64 = 1e8;
 /// A study whose every setting has been checked, and whose instances are yet to be built.
 pub struct Expansion<'a> {
     study: &'a Study,
+    tell: &'a Listener<'a>,
     roster: Roster,
     blocks: Vec<Block>,
 }
+
+/// The limits under which each instance and solver are paired.
+type Paired = FxHashMap<(usize, usize), Limits>;
 
 struct Block {
     place: String,
@@ -37,12 +44,13 @@ struct Block {
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(study: &'a Study, registry: Registry) -> Result<Self> {
-        Self::check(study, registry).map_err(|error| locate(error, |error| error.in_file(&study.path)))
+    pub fn new(study: &'a Study, registry: Registry, tell: &'a Listener) -> Result<Self> {
+        Self::check(study, registry, tell)
+            .map_err(|error| locate(error, |error| error.in_file(&study.path)))
     }
 
-    fn check(study: &'a Study, registry: Registry) -> Result<Self> {
-        let mut roster = Roster::new(study, registry)?;
+    fn check(study: &'a Study, registry: Registry, tell: &'a Listener) -> Result<Self> {
+        let mut roster = Roster::new(study, registry, tell)?;
         let usual = roster
             .enrol(&study.solvers, Role::Solver)
             .map_err(|error| locate(error, |error| error.within("solvers")))?;
@@ -53,37 +61,59 @@ impl<'a> Expansion<'a> {
         ] {
             for (index, table) in tables.iter().enumerate() {
                 let place = format!("{list}[{index}]");
-                let block = Block::new(place.clone(), table.clone(), role, study, &mut roster, &usual);
+                let block = Block::new(
+                    place.clone(),
+                    table.clone(),
+                    role,
+                    study,
+                    &mut roster,
+                    &usual,
+                );
                 blocks.push(block.map_err(|error| locate(error, |error| error.within(place)))?);
             }
         }
         if blocks.is_empty() {
-            return Err(InputError::new("the study has no [[instances]] and no [[simulations]]").into());
+            return Err(
+                InputError::new("the study has no [[instances]] and no [[simulations]]").into(),
+            );
         }
-        let expansion = Self { study, roster, blocks };
-        within_limit(
-            expansion
-                .blocks
-                .iter()
-                .map(|block| block.source.count() * expansion.runs_per_instance(block))
-                .sum(),
-            MOST_RUNS,
-            "runs",
-        )?;
-        let vehicles = expansion
-            .blocks
-            .iter()
-            .map(|block| block.source.generated_vehicles().map_err(|error| error.within(&block.place)));
-        within_limit(vehicles.sum::<Result<f64, _>>()?, MOST_VEHICLES, "generated vehicles")?;
+        let expansion = Self {
+            study,
+            tell,
+            roster,
+            blocks,
+        };
+        expansion.check_size()?;
         Ok(expansion)
     }
 
+    fn check_size(&self) -> Result<(), InputError> {
+        let runs = |block: &Block| block.source.count() * self.runs_per_instance(block);
+        within_limit(self.blocks.iter().map(runs).sum(), MOST_RUNS, "runs")?;
+        let mut vehicles = 0.0;
+        for block in &self.blocks {
+            vehicles += block
+                .source
+                .generated_vehicles()
+                .map_err(|error| error.within(&block.place))?;
+        }
+        within_limit(vehicles, MOST_VEHICLES, "generated vehicles")
+    }
+
     fn repeats(&self, solver: usize) -> u64 {
-        if self.roster.members[solver].is_randomised { self.study.repeats } else { 1 }
+        if self.roster.members[solver].is_randomised {
+            self.study.repeats
+        } else {
+            1
+        }
     }
 
     fn runs_per_instance(&self, block: &Block) -> f64 {
-        block.solvers.iter().map(|&solver| self.repeats(solver) as f64).sum()
+        block
+            .solvers
+            .iter()
+            .map(|&solver| self.repeats(solver) as f64)
+            .sum()
     }
 
     /// Builds the instances into the store, and pairs them with the solvers.
@@ -94,52 +124,63 @@ impl<'a> Expansion<'a> {
             command,
             presentation: self.study.presentation(),
             units: self.roster.units.clone(),
-            solvers: self.roster.members.iter().map(|member| member.planned.clone()).collect(),
+            solvers: self
+                .roster
+                .members
+                .iter()
+                .map(|member| member.planned.clone())
+                .collect(),
             instances: Vec::new(),
             runs: Vec::new(),
         };
-        let (mut catalogue, mut paired, stored) =
-            (Catalogue::default(), FxHashMap::default(), Mutex::default());
+        let mut catalogue = Catalogue::default();
+        let mut paired = Paired::default();
+        let stored = Mutex::default();
         for block in &self.blocks {
             let place = |error: InputError| error.within(&block.place).in_file(&self.study.path);
-            plan.units.extend(
-                block
-                    .source
-                    .settings()
-                    .iter()
-                    .filter_map(|setting| Some((setting.name.into(), setting.unit?.into()))),
-            );
-            let built = block
-                .source
-                .recipes()
-                .into_par_iter()
+            for setting in block.source.settings() {
+                plan.units
+                    .extend(setting.unit.map(|unit| (setting.name.into(), unit.into())));
+            }
+            let recipes = block.source.recipes().into_par_iter();
+            let built: Result<Vec<_>> = recipes
                 .map(|recipe| self.build(&recipe, store, &stored))
-                .collect::<Result<Vec<_>>>();
-            for mut planned in built.map_err(|error| locate(error, place))?.into_iter().flatten() {
+                .collect();
+            let built = built.map_err(|error| locate(error, place))?;
+            for mut planned in built.into_iter().flatten() {
                 planned.family = block.family.clone().unwrap_or(planned.family);
                 let instance = catalogue.add(planned, &mut plan.instances);
-                for &solver in &block.solvers {
-                    match paired.insert((instance, solver), block.limits) {
-                        None => plan.runs.extend(self.runs(
-                            &plan.instances[instance],
-                            instance,
-                            solver,
-                            block.limits,
-                        )),
-                        Some(limits) if limits == block.limits => {}
-                        Some(_) => {
-                            let name = &plan.instances[instance].name;
-                            return Err(place(InputError::new(format!(
-                                "{name} is also listed with other limits; give this table a `name`"
-                            )))
-                            .into());
-                        }
-                    }
-                }
-                within_limit(plan.runs.len() as f64, MOST_RUNS, "runs").map_err(place)?;
+                self.pair(instance, block, &mut paired, &mut plan)
+                    .map_err(place)?;
             }
         }
         Ok(plan)
+    }
+
+    /// Plans the runs of the block's solvers on one instance, unless an earlier block has.
+    fn pair(
+        &self,
+        instance: usize,
+        block: &Block,
+        paired: &mut Paired,
+        plan: &mut Plan,
+    ) -> Result<(), InputError> {
+        let planned = &plan.instances[instance];
+        for &solver in &block.solvers {
+            match paired.insert((instance, solver), block.limits) {
+                None => plan
+                    .runs
+                    .extend(self.runs(planned, instance, solver, block.limits)),
+                Some(limits) if limits == block.limits => {}
+                Some(_) => {
+                    return Err(InputError::new(format!(
+                        "{} is also listed with other limits; give this table a `name`",
+                        planned.name
+                    )));
+                }
+            }
+        }
+        within_limit(plan.runs.len() as f64, MOST_RUNS, "runs")
     }
 
     fn build(
@@ -149,8 +190,14 @@ impl<'a> Expansion<'a> {
         stored: &Mutex<FxHashSet<String>>,
     ) -> Result<Vec<PlannedInstance>> {
         let keep = |built: super::sources::Built| {
-            built.warning.iter().for_each(|warning| eprintln!("warning: {warning}"));
-            if stored.lock().unwrap_or_else(PoisonError::into_inner).insert(built.planned.hash.clone()) {
+            if let Some(warning) = built.warning {
+                (self.tell)(Event::Warning(warning));
+            }
+            if stored
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(built.planned.hash.clone())
+            {
                 store.keep_instance(&built.planned.hash, &built.text)?;
             }
             Ok(built.planned)
@@ -185,8 +232,9 @@ impl<'a> Expansion<'a> {
         let members = &self.roster.members;
         let mut called = FxHashSet::default();
         for name in names {
-            let matching: Vec<usize> =
-                (0..members.len()).filter(|&index| self.roster.is_called(&members[index], name)).collect();
+            let matching: Vec<usize> = (0..members.len())
+                .filter(|&index| self.roster.is_called(&members[index], name))
+                .collect();
             if matching.is_empty() {
                 return Err(InputError::at(
                     "--rerun",
@@ -203,30 +251,47 @@ impl<'a> Expansion<'a> {
     }
 
     /// The runs without a record, and those of the `rerun` solvers whose record is older than `since`.
-    pub fn missing(&self, plan: &Plan, records: &Records, rerun: &FxHashSet<usize>, since: i64) -> Work {
+    pub fn missing(
+        &self,
+        plan: &Plan,
+        records: &Records,
+        rerun: &FxHashSet<usize>,
+        since: i64,
+    ) -> Work {
         let mut seen = FxHashSet::default();
-        let is_done = |run: &PlannedRun| {
-            records
-                .by_id
-                .get(&run.id)
-                .is_some_and(|(record, _)| !rerun.contains(&run.solver) || record.finished >= since)
+        let is_done = |run: &PlannedRun| match records.by_id.get(&run.id) {
+            Some((record, _)) => !rerun.contains(&run.solver) || record.finished >= since,
+            None => false,
         };
-        let orders =
-            plan.runs.iter().filter(|run| run.is_supported && !is_done(run) && seen.insert(&run.id)).map(
-                |run| {
-                    let instance = &plan.instances[run.instance];
-                    Order {
-                        id: run.id.clone(),
-                        instance: instance.hash.clone(),
-                        is_simulation: instance.subject == Subject::Simulation,
-                        solver: run.solver,
-                        limits: run.limits,
-                    }
-                },
-            );
-        let solvers =
-            self.roster.members.iter().map(|member| (member.planned.clone(), member.fingerprints.clone()));
-        Work { orders: orders.collect(), solvers: solvers.collect(), externals: self.study.externals() }
+        let undone = plan
+            .runs
+            .iter()
+            .filter(|run| run.is_supported && !is_done(run));
+        let distinct = undone.filter(|run| seen.insert(&run.id));
+        let orders = distinct.map(|run| {
+            let instance = &plan.instances[run.instance];
+            let task = match instance.subject {
+                Subject::Simulation => Task::Simulate,
+                Subject::Sequencing | Subject::Cpcmkp => Task::Solve,
+            };
+            Order {
+                id: run.id.clone(),
+                instance: instance.hash.clone(),
+                task,
+                solver: run.solver,
+                limits: run.limits,
+            }
+        });
+        let solvers = self
+            .roster
+            .members
+            .iter()
+            .map(|member| (member.planned.clone(), member.fingerprints.clone()));
+        Work {
+            orders: orders.collect(),
+            solvers: solvers.collect(),
+            externals: self.study.externals(),
+        }
     }
 }
 
@@ -239,11 +304,15 @@ impl Block {
         roster: &mut Roster,
         usual: &[usize],
     ) -> Result<Self> {
-        let key = if role == Role::Solver { "solvers" } else { "controllers" };
+        let key = if role == Role::Solver {
+            "solvers"
+        } else {
+            "controllers"
+        };
         let solvers = match take::<Vec<toml::Value>>(&mut table, key)? {
-            Some(list) => {
-                roster.enrol(&list, role).map_err(|error| locate(error, |error| error.within(key)))?
-            }
+            Some(list) => roster
+                .enrol(&list, role)
+                .map_err(|error| locate(error, |error| error.within(key)))?,
             None if role == Role::Solver => usual.to_vec(),
             None => Vec::new(),
         };
@@ -261,13 +330,21 @@ impl Block {
         } else {
             Source::of_simulations(table, study)?
         };
-        Ok(Self { place, family, source, solvers, limits })
+        Ok(Self {
+            place,
+            family,
+            source,
+            solvers,
+            limits,
+        })
     }
 }
 
 fn within_limit(count: f64, most: f64, what: &str) -> Result<(), InputError> {
     if count > most {
-        Err(InputError::new(format!("{count:.0} {what} are above a study's limit of {most}")))
+        Err(InputError::new(format!(
+            "{count:.0} {what} are above a study's limit of {most}"
+        )))
     } else {
         Ok(())
     }
@@ -275,5 +352,7 @@ fn within_limit(count: f64, most: f64, what: &str) -> Result<(), InputError> {
 
 /// Adds a place to an error that is about the input.
 fn locate(error: anyhow::Error, place: impl FnOnce(InputError) -> InputError) -> anyhow::Error {
-    error.downcast::<InputError>().map_or_else(|other| other, |error| place(error).into())
+    error
+        .downcast::<InputError>()
+        .map_or_else(|other| other, |error| place(error).into())
 }

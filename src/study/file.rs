@@ -1,15 +1,18 @@
 //! A study file, as its author wrote it.
 
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use bytesize::ByteSize;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use super::event::{Event, Listener};
 use super::presentation::{FigureSpec, Presentation, TableSpec};
-use crate::input::{self, InputError};
-use crate::output::folder_of;
+use crate::InputError;
+use crate::files::input::folder_of;
+use crate::files::{self, input};
 use crate::settings::parse_bytes;
 use crate::solver::Limits;
 use crate::solver::external::External;
@@ -65,6 +68,9 @@ fn one() -> u64 {
 #[serde(deny_unknown_fields)]
 pub struct ExternalEntry {
     command: Vec<String>,
+    /// What brings its program up to date, before its version is taken.
+    #[serde(default)]
+    build: Vec<String>,
     /// Patterns for files that its results depend on, beyond those that the command names.
     #[serde(default)]
     pub depends: Vec<String>,
@@ -87,13 +93,16 @@ pub struct SlurmSettings {
 
 impl Study {
     pub fn read(path: &Path) -> Result<Self, InputError> {
-        let study =
-            Self::parse(&input::read_text(path, LARGEST_FILE)?).map_err(|error| error.in_file(path))?;
-        Ok(Self { path: path.into(), ..study })
+        let study = Self::parse(&input::read_text(path, LARGEST_FILE)?)
+            .map_err(|error| error.in_file(path))?;
+        Ok(Self {
+            path: path.into(),
+            ..study
+        })
     }
 
     pub fn parse(text: &str) -> Result<Self, InputError> {
-        let study: Self = input::parse_toml(text, &["external"])?;
+        let study: Self = files::toml::parse(text, &["external"])?;
         if study.format != 1 {
             return Err(InputError::at(
                 "format",
@@ -103,8 +112,15 @@ impl Study {
         if study.repeats == 0 {
             return Err(InputError::at("repeats", "must be at least 1"));
         }
-        if let Some((name, _)) = study.external.iter().find(|(_, entry)| entry.command.is_empty()) {
-            return Err(InputError::at(format!("external.{name}.command"), "is empty"));
+        if let Some((name, _)) = study
+            .external
+            .iter()
+            .find(|(_, entry)| entry.command.is_empty())
+        {
+            return Err(InputError::at(
+                format!("external.{name}.command"),
+                "is empty",
+            ));
         }
         limits(study.time_limit, &study.memory_limit)?;
         study.presentation().validate()?;
@@ -112,9 +128,13 @@ impl Study {
     }
 
     pub fn name(&self) -> String {
-        self.name
-            .clone()
-            .unwrap_or_else(|| self.path.file_stem().unwrap_or_default().to_string_lossy().into())
+        self.name.clone().unwrap_or_else(|| {
+            self.path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into()
+        })
     }
 
     /// What its paths are relative to.
@@ -132,8 +152,46 @@ impl Study {
         self.external.iter().map(external).collect()
     }
 
+    /// Runs each external solver's `build`, so that no run is of a program older than its source.
+    pub fn build_externals(&self, tell: &Listener) -> Result<(), InputError> {
+        for (external, entry) in self.externals().into_iter().zip(self.external.values()) {
+            let Some((name, arguments)) = entry.build.split_first() else {
+                continue;
+            };
+            let place = format!("external.{}.build", external.name);
+            let refuse = |cause| Err(InputError::at(&place, cause).in_file(&self.path));
+            let builder = External {
+                command: entry.build.clone(),
+                ..external.clone()
+            };
+            let Some(program) = builder.program() else {
+                if external.program().is_none() {
+                    return refuse(format!("there is no program `{name}`"));
+                }
+                tell(Event::Warning(format!(
+                    "{place}: there is no program `{name}`, so the solver runs as it was last built"
+                )));
+                continue;
+            };
+            let mut command = Command::new(program);
+            command.args(arguments).current_dir(&external.folder);
+            // Standard output is for results.
+            command.stdin(Stdio::null()).stdout(std::io::stderr());
+            match command.status() {
+                Ok(status) if status.success() => {}
+                Ok(status) => return refuse(format!("`{name}` ended with {status}")),
+                Err(error) => return refuse(format!("cannot run `{name}`: {error}")),
+            }
+        }
+        Ok(())
+    }
+
     pub fn presentation(&self) -> Presentation {
-        Presentation { figures: self.figures.clone(), tables: self.tables.clone(), ..self.report.clone() }
+        Presentation {
+            figures: self.figures.clone(),
+            tables: self.tables.clone(),
+            ..self.report.clone()
+        }
     }
 
     /// The files that a pattern matches, sorted. It is an error if there is none.
@@ -143,11 +201,17 @@ impl Study {
             return Ok(vec![literal]);
         }
         let base = PathBuf::from(glob::Pattern::escape(&self.folder().to_string_lossy()));
-        let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-        let invalid = |error: &dyn std::fmt::Display| InputError::new(format!("`{pattern}`: {error}"));
+        let options = glob::MatchOptions {
+            require_literal_leading_dot: true,
+            ..glob::MatchOptions::new()
+        };
+        let invalid =
+            |error: &dyn std::fmt::Display| InputError::new(format!("`{pattern}`: {error}"));
         let matches = glob::glob_with(&base.join(pattern).to_string_lossy(), options)
             .map_err(|error| invalid(&error))?;
-        let mut files: Vec<PathBuf> = matches.collect::<Result<_, _>>().map_err(|error| invalid(&error))?;
+        let mut files: Vec<PathBuf> = matches
+            .collect::<Result<_, _>>()
+            .map_err(|error| invalid(&error))?;
         files.retain(|path| path.is_file());
         if files.is_empty() {
             return Err(InputError::new(format!(
@@ -162,13 +226,20 @@ impl Study {
 pub fn limits(seconds: f64, memory: &str) -> Result<Limits, InputError> {
     let time = time_limit(seconds).map_err(|cause| InputError::at("time_limit", cause))?;
     let memory = parse_bytes(memory).map_err(|cause| InputError::at("memory_limit", cause))?;
-    Ok(Limits { memory: memory.0, ..Limits::within(time) })
+    Ok(Limits {
+        memory: memory.0,
+        ..Limits::within(time)
+    })
 }
 
 pub fn time_limit(seconds: f64) -> Result<Duration, String> {
-    let time =
-        Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero() && *time <= Limits::LONGEST);
+    let time = Duration::try_from_secs_f64(seconds)
+        .ok()
+        .filter(|time| !time.is_zero() && *time <= Limits::LONGEST);
     time.ok_or_else(|| {
-        format!("{seconds} is not a number of seconds above 0 and up to {}", Limits::LONGEST.as_secs())
+        format!(
+            "{seconds} is not a number of seconds above 0 and up to {}",
+            Limits::LONGEST.as_secs()
+        )
     })
 }

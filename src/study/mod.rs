@@ -1,15 +1,36 @@
-//! Studies: from a study file to a plan, and from the plan to stored run records.
+//! Studies: many solvers on many instances, each run in a process of its own and stored as it ends.
+//!
+//! ```no_run
+//! use giveway::report::Results;
+//! use giveway::study::Runner;
+//!
+//! fn main() -> Result<(), giveway::Error> {
+//!     Runner::start([])?.run("study.toml", "results")?;
+//!     for row in Results::read(["results"])?.rows() {
+//!         println!("{:?} {:?}", row.text("solver")?, row.number("gap")?);
+//!     }
+//!     Ok(())
+//! }
+//! ```
 
-pub mod execute;
-pub mod expand;
-pub mod file;
-pub mod identity;
-pub mod plan;
-pub mod presentation;
-pub mod provenance;
-pub mod record;
+#![cfg(feature = "study")]
+
+mod event;
+mod execute;
+pub(crate) mod expand;
+pub(crate) mod file;
+mod identity;
+pub(crate) mod plan;
+pub(crate) mod presentation;
+pub(crate) mod provenance;
+pub(crate) mod record;
 mod roster;
-pub mod slurm;
+pub(crate) mod runner;
+pub(crate) mod slurm;
 mod sources;
-pub mod store;
+pub(crate) mod store;
+pub(crate) mod suite;
 mod sweep;
+
+pub use self::event::Event;
+pub use self::runner::Runner;

@@ -114,14 +114,26 @@ pub struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn add(&mut self, mut instance: PlannedInstance, instances: &mut Vec<PlannedInstance>) -> usize {
-        if *self.hashes.entry(instance.name.clone()).or_insert_with(|| instance.hash.clone()) != instance.hash
+    pub fn add(
+        &mut self,
+        mut instance: PlannedInstance,
+        instances: &mut Vec<PlannedInstance>,
+    ) -> usize {
+        if *self
+            .hashes
+            .entry(instance.name.clone())
+            .or_insert_with(|| instance.hash.clone())
+            != instance.hash
         {
             instance.name = format!("{} ({:.8})", instance.name, instance.hash);
         }
         *self
             .indices
-            .entry((instance.family.clone(), instance.name.clone(), instance.hash.clone()))
+            .entry((
+                instance.family.clone(),
+                instance.name.clone(),
+                instance.hash.clone(),
+            ))
             .or_insert_with(|| {
                 instances.push(instance);
                 instances.len() - 1

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use crate::input::InputError;
+use crate::InputError;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -100,7 +100,11 @@ impl Scalar {
     }
 
     pub fn number(&self) -> Option<f64> {
-        if let Self::Number(number) = self { Some(*number) } else { None }
+        if let Self::Number(number) = self {
+            Some(*number)
+        } else {
+            None
+        }
     }
 }
 
@@ -151,7 +155,10 @@ pub struct TableSpec {
 impl Presentation {
     pub fn validate(&self) -> Result<(), InputError> {
         if !(0.0..=1e6).contains(&self.shift) {
-            return Err(InputError::at("report.shift", "must be a number of seconds from 0 to 1000000"));
+            return Err(InputError::at(
+                "report.shift",
+                "must be a number of seconds from 0 to 1000000",
+            ));
         }
         check_names("figures", self.figures.iter().map(|figure| &figure.name))?;
         check_names("tables", self.tables.iter().map(|table| &table.name))?;
@@ -170,8 +177,15 @@ impl Presentation {
                 ));
             }
         }
-        match self.tables.iter().position(|table| table.values.as_slice().is_empty()) {
-            Some(index) => Err(InputError::at(format!("tables[{index}]"), "a table needs `values`")),
+        match self
+            .tables
+            .iter()
+            .position(|table| table.values.as_slice().is_empty())
+        {
+            Some(index) => Err(InputError::at(
+                format!("tables[{index}]"),
+                "a table needs `values`",
+            )),
             None => Ok(()),
         }
     }
@@ -182,7 +196,9 @@ fn check_names<'a>(list: &str, names: impl Iterator<Item = &'a String>) -> Resul
     let mut seen = std::collections::HashSet::new();
     for (index, name) in names.enumerate() {
         let is_plain = (1..=80).contains(&name.len())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+            && name
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
         if !is_plain || !seen.insert(name.to_lowercase()) {
             return Err(InputError::at(
                 format!("{list}[{index}].name"),

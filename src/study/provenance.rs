@@ -27,7 +27,10 @@ impl Provenance {
             backends: backends(),
             cpu: cpu().unwrap_or_else(|| std::env::consts::ARCH.into()),
             cores: cores(),
-            host: nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into(),
+            host: nix::unistd::gethostname()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
             jobs,
             started: chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Secs, true),
         }
@@ -35,10 +38,15 @@ impl Provenance {
 
     /// What makes its timings unfit to publish.
     pub fn warnings(&self) -> Vec<String> {
-        let debug = (self.profile != "release")
-            .then(|| "this is a debug build, so its timings mean little; build with --release".into());
-        let crowded = (self.jobs > self.cores)
-            .then(|| format!("{} jobs share {} cores, which inflates every timing", self.jobs, self.cores));
+        let debug = (self.profile != "release").then(|| {
+            "this is a debug build, so its timings mean little; build with --release".into()
+        });
+        let crowded = (self.jobs > self.cores).then(|| {
+            format!(
+                "{} jobs share {} cores, which inflates every timing",
+                self.jobs, self.cores
+            )
+        });
         debug.into_iter().chain(crowded).collect()
     }
 }
@@ -48,25 +56,36 @@ pub fn cores() -> usize {
 }
 
 pub fn profile() -> &'static str {
-    if cfg!(debug_assertions) || env!("GIVEWAY_OPT_LEVEL") == "0" { "debug" } else { "release" }
+    if cfg!(debug_assertions) || env!("GIVEWAY_OPT_LEVEL") == "0" {
+        "debug"
+    } else {
+        "release"
+    }
 }
 
 pub fn backends() -> BTreeMap<String, String> {
-    #[cfg(any(feature = "highs", feature = "cbc"))]
-    return crate::solver::milp::versions()
-        .into_iter()
+    let backends = crate::methods::backends().into_iter();
+    backends
         .map(|(name, version)| (name.into(), version))
-        .collect();
-    #[cfg(not(any(feature = "highs", feature = "cbc")))]
-    BTreeMap::new()
+        .collect()
 }
 
 fn cpu() -> Option<String> {
     if cfg!(target_os = "macos") {
-        let output =
-            std::process::Command::new("sysctl").args(["-n", "machdep.cpu.brand_string"]).output().ok()?;
+        let output = std::process::Command::new("sysctl")
+            .args(["-n", "machdep.cpu.brand_string"])
+            .output()
+            .ok()?;
         return Some(String::from_utf8_lossy(&output.stdout).trim().into());
     }
     let listing = std::fs::read_to_string("/proc/cpuinfo").ok()?;
-    Some(listing.lines().find(|line| line.starts_with("model name"))?.split_once(':')?.1.trim().into())
+    Some(
+        listing
+            .lines()
+            .find(|line| line.starts_with("model name"))?
+            .split_once(':')?
+            .1
+            .trim()
+            .into(),
+    )
 }

@@ -30,7 +30,9 @@ pub struct Record {
 pub fn measure(instance: &Instance, solution: &Solution) -> Measures {
     let mut values = IndexMap::new();
     match (instance, solution) {
-        (Instance::Sequencing(instance), Solution::Schedule(schedule)) if !instance.vehicles().is_empty() => {
+        (Instance::Sequencing(instance), Solution::Schedule(schedule))
+            if !instance.vehicles().is_empty() =>
+        {
             let delays = || {
                 instance
                     .vehicles()
@@ -38,18 +40,37 @@ pub fn measure(instance: &Instance, solution: &Solution) -> Measures {
                     .zip(schedule.entries())
                     .map(|(vehicle, &entry)| entry - vehicle.release)
             };
-            let total = delays().map(|delay| i128::from(delay.millis())).sum::<i128>() as f64 / 1000.0;
-            values.insert("mean_delay".into(), total / instance.vehicles().len() as f64);
-            values.insert("max_delay".into(), delays().max().map_or(0.0, Time::seconds));
+            let total = delays()
+                .map(|delay| i128::from(delay.millis()))
+                .sum::<i128>() as f64
+                / 1000.0;
+            values.insert(
+                "mean_delay".into(),
+                total / instance.vehicles().len() as f64,
+            );
+            values.insert(
+                "max_delay".into(),
+                delays().max().map_or(0.0, Time::seconds),
+            );
             values.insert(
                 "makespan".into(),
-                schedule.entries().iter().max().map_or(0.0, |last| last.seconds()),
+                schedule
+                    .entries()
+                    .iter()
+                    .max()
+                    .map_or(0.0, |last| last.seconds()),
             );
         }
         (_, Solution::Selection(selection)) => {
-            values.insert("chosen".into(), selection.exits().iter().flatten().count() as f64);
+            values.insert(
+                "chosen".into(),
+                selection.exits().iter().flatten().count() as f64,
+            );
         }
         _ => {}
     }
-    Measures { values, ..Measures::default() }
+    Measures {
+        values,
+        ..Measures::default()
+    }
 }

@@ -3,18 +3,21 @@
 use anyhow::Result;
 use indexmap::IndexMap;
 
+use super::event::{Event, Listener};
 use super::file::Study;
 use super::identity::Fingerprint;
 use super::plan::{PlannedSolver, Subject};
 use super::presentation::Scalar;
 use super::provenance;
 use super::sweep::{self, Sweep};
-use crate::digest;
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::digest;
+use crate::files::input;
+use crate::settings::Given;
+use crate::settings::spec::Spec;
 use crate::sim;
 use crate::solver::Registry;
 use crate::solver::registry::{Description, Origin};
-use crate::solver::spec::Spec;
 use crate::worker::own_program;
 
 const MOST_SOLVERS: usize = 1000;
@@ -42,7 +45,7 @@ pub enum Role {
 }
 
 impl Roster {
-    pub fn new(study: &Study, mut registry: Registry) -> Result<Self> {
+    pub fn new(study: &Study, mut registry: Registry, tell: &Listener) -> Result<Self> {
         let mut fingerprints = IndexMap::new();
         for (external, entry) in study.externals().iter().zip(study.external.values()) {
             let place = |error: InputError| error.within(format!("external.{}", external.name));
@@ -53,22 +56,35 @@ impl Roster {
                 .map(|pattern| study.glob(pattern))
                 .collect::<Result<Vec<_>, _>>()
                 .map_err(place)?;
-            let depends = depends.concat().iter().map(std::path::absolute).collect::<Result<_, _>>()?;
-            fingerprints.insert(external.name.clone(), Fingerprint::of(external, depends, &entry.version)?);
+            let depends = depends
+                .concat()
+                .iter()
+                .map(std::path::absolute)
+                .collect::<Result<_, _>>()?;
+            fingerprints.insert(
+                external.name.clone(),
+                Fingerprint::of(external, depends, &entry.version)?,
+            );
             if external.program().is_none() {
-                eprintln!(
-                    "warning: external.{}: there is no program `{}`, so its runs will fail",
+                tell(Event::Warning(format!(
+                    "external.{}: there is no program `{}`, so its runs will fail",
                     external.name, external.command[0]
-                );
+                )));
             }
         }
-        let options = registry
-            .entries()
-            .iter()
-            .flat_map(|entry| &entry.options)
-            .chain(sim::CONTROLLERS.iter().flat_map(|entry| entry.options));
-        let units = options.filter_map(|option| Some((option.name.into(), option.unit?.into()))).collect();
-        Ok(Self { registry, members: Vec::new(), fingerprints, program_digest: None, units })
+        let of_solvers = registry.entries().iter().flat_map(|entry| &entry.options);
+        let of_controllers = sim::CONTROLLERS.iter().flat_map(|entry| entry.options);
+        let options = of_solvers.chain(of_controllers);
+        let units = options
+            .filter_map(|option| Some((option.name.into(), option.unit?.into())))
+            .collect();
+        Ok(Self {
+            registry,
+            members: Vec::new(),
+            fingerprints,
+            program_digest: None,
+            units,
+        })
     }
 
     /// The indices of the members that a list names, which join the roster if they are new.
@@ -77,49 +93,61 @@ impl Roster {
         for value in list {
             for (label, spec) in spell_out(value, role)? {
                 let member = self.member(label, &spec, role)?;
-                let is_peer = |other: &Member| {
-                    other.subjects.contains(&Subject::Simulation) == (role == Role::Controller)
-                };
-                let twin = self
-                    .members
-                    .iter()
-                    .position(|other| is_peer(other) && other.planned.label == member.planned.label);
-                if twin.is_some_and(|twin| self.members[twin].planned.spec != member.planned.spec) {
-                    return Err(InputError::new(format!(
-                        "two different solvers have the label `{}`",
-                        member.planned.label
-                    ))
-                    .into());
-                }
-                indices.extend(
-                    Some(twin.unwrap_or(self.members.len())).filter(|index| !indices.contains(index)),
-                );
-                self.members.extend(twin.is_none().then_some(member));
-                if self.members.len() > MOST_SOLVERS {
-                    return Err(too_many().into());
+                let index = self.admit(member)?;
+                if !indices.contains(&index) {
+                    indices.push(index);
                 }
             }
         }
         Ok(indices)
     }
 
+    /// The member's index, which is that of its twin if it has one.
+    fn admit(&mut self, member: Member) -> Result<usize, InputError> {
+        let is_controller = |member: &Member| member.subjects.contains(&Subject::Simulation);
+        let PlannedSolver { label, spec, .. } = &member.planned;
+        let is_namesake = |other: &Member| {
+            other.planned.label == *label && is_controller(other) == is_controller(&member)
+        };
+        match self.members.iter().position(is_namesake) {
+            Some(twin) if self.members[twin].planned.spec == *spec => Ok(twin),
+            Some(_) => Err(InputError::new(format!(
+                "two different solvers have the label `{label}`"
+            ))),
+            None if self.members.len() == MOST_SOLVERS => Err(too_many()),
+            None => {
+                self.members.push(member);
+                Ok(self.members.len() - 1)
+            }
+        }
+    }
+
     fn member(&mut self, label: String, spec: &str, role: Role) -> Result<Member> {
         let (description, subjects) = match role {
-            Role::Controller => {
-                (sim::configure(spec, &self.registry)?.description, vec![Subject::Simulation])
-            }
+            Role::Controller => (
+                sim::configure(spec, &self.registry)?.description,
+                vec![Subject::Simulation],
+            ),
             Role::Solver => {
                 let solver = self.registry.configure(spec)?;
-                let takes =
-                    |subject: &Subject| subject.problem().is_some_and(|problem| solver.takes(problem));
+                let takes = |subject: &Subject| {
+                    subject
+                        .problem()
+                        .is_some_and(|problem| solver.takes(problem))
+                };
                 let subjects = Subject::ALL.into_iter().filter(takes).collect();
                 (solver.description, subjects)
             }
         };
         let external = |origin: &Origin| {
-            if let Origin::External(name) = origin { self.fingerprints.get(name).cloned() } else { None }
+            if let Origin::External(name) = origin {
+                self.fingerprints.get(name).cloned()
+            } else {
+                None
+            }
         };
-        let fingerprints: Vec<Fingerprint> = description.origins.iter().filter_map(external).collect();
+        let fingerprints: Vec<Fingerprint> =
+            description.origins.iter().filter_map(external).collect();
         let planned = PlannedSolver {
             label,
             version: self.version(&description, &fingerprints, role)?,
@@ -128,8 +156,7 @@ impl Roster {
                 .iter()
                 .map(|(key, value)| (key.into(), Scalar::parse(value)))
                 .collect(),
-            may_spawn: role == Role::Controller
-                || description.origins.iter().any(|origin| *origin != Origin::BuiltIn),
+            may_spawn: role == Role::Controller || description.has_foreign_code(),
             spec: description.spec,
         };
         Ok(Member {
@@ -146,11 +173,15 @@ impl Roster {
         fingerprints: &[Fingerprint],
         role: Role,
     ) -> Result<String> {
-        let mut parts: Vec<String> =
-            fingerprints.iter().map(|fingerprint| format!("external {}", fingerprint.digest)).collect();
+        let mut parts: Vec<String> = fingerprints
+            .iter()
+            .map(|fingerprint| format!("external {}", fingerprint.digest))
+            .collect();
         if description.origins.contains(&Origin::Plugin) {
-            let digest =
-                self.program_digest.take().map_or_else(|| digest::file_digest(&own_program()?), Ok)?;
+            let digest = self
+                .program_digest
+                .take()
+                .map_or_else(|| digest::file_digest(&own_program()?), Ok)?;
             parts.push(format!("program {}", self.program_digest.insert(digest)));
         }
         if role == Role::Controller || description.origins.contains(&Origin::BuiltIn) {
@@ -160,8 +191,9 @@ impl Roster {
                 env!("GIVEWAY_SOLVER_HASH")
             };
             parts.push(format!("giveway {source} {}", provenance::profile()));
-            let backends =
-                provenance::backends().into_iter().filter(|(name, _)| description.spec.contains(name));
+            let backends = provenance::backends()
+                .into_iter()
+                .filter(|(name, _)| description.spec.contains(name));
             parts.extend(backends.map(|(name, version)| format!("{name} {version}")));
         }
         Ok(parts.join(", "))
@@ -173,7 +205,10 @@ impl Roster {
         let base = spec.split(':').next().unwrap_or_default();
         label == name
             || input::keyword(base) == input::keyword(name)
-            || self.registry.configure(name).is_ok_and(|solver| solver.spec() == spec)
+            || self
+                .registry
+                .configure(name)
+                .is_ok_and(|solver| solver.spec() == spec)
     }
 }
 
@@ -183,7 +218,11 @@ fn too_many() -> InputError {
 
 /// The label and specification of each solver that a list item stands for.
 fn spell_out(value: &toml::Value, role: Role) -> Result<Vec<(String, String)>, InputError> {
-    let key = if role == Role::Solver { "solver" } else { "controller" };
+    let key = if role == Role::Solver {
+        "solver"
+    } else {
+        "controller"
+    };
     let mut table = match value {
         toml::Value::String(spec) => return Ok(vec![(spec.trim().into(), spec.clone())]),
         toml::Value::Table(table) => table.clone(),
@@ -193,17 +232,20 @@ fn spell_out(value: &toml::Value, role: Role) -> Result<Vec<(String, String)>, I
             )));
         }
     };
-    let base: String =
-        sweep::take(&mut table, key)?.ok_or_else(|| InputError::new(format!("missing field `{key}`")))?;
+    let base: String = sweep::take(&mut table, key)?
+        .ok_or_else(|| InputError::new(format!("missing field `{key}`")))?;
     let label: Option<String> = sweep::take(&mut table, "label")?;
     let sweep = Sweep::new(table, &[])?;
     if sweep.count() > MOST_SOLVERS as f64 {
         return Err(too_many());
     }
-    let spell = |given: &sweep::Combination| {
+    let spell = |given: &Given| {
         let mut spec = Spec::parse(&base)?;
-        spec.options.extend(sweep::borrowed(given));
-        Ok((label.clone().unwrap_or_else(|| spec.to_string()), spec.to_string()))
+        spec.options.extend(given.pairs());
+        Ok((
+            label.clone().unwrap_or_else(|| spec.to_string()),
+            spec.to_string(),
+        ))
     };
     sweep.combinations().iter().map(spell).collect()
 }

@@ -6,26 +6,37 @@ use indexmap::IndexMap;
 use toml::Table;
 
 use super::file::Study;
-use super::identity;
 use super::plan::{Known, PlannedInstance, Subject};
 use super::presentation::{Scalar, Values};
-use super::sweep::{self, Combination, Sweep, take};
-use crate::digest;
+use super::sweep::{Sweep, take};
+use super::{identity, suite};
+
+use crate::InputError;
 use crate::generate::Family;
 use crate::import::Importer;
-use crate::input::InputError;
 use crate::problem::Instance;
-use crate::settings::Setting;
-use crate::sim::Scenario;
-use crate::suite;
+use crate::settings::{Given, Setting};
+use crate::sim::{self, Scenario};
 
 /// One `[[instances]]` or `[[simulations]]` table, checked but with nothing built yet.
 pub enum Source {
     Files(Vec<PathBuf>),
-    Generated { family: &'static Family, sweep: Sweep, seeds: Seeds },
-    Imported { importer: &'static Importer, sweep: Sweep, seeds: Seeds },
+    Generated {
+        family: &'static Family,
+        sweep: Sweep,
+        seeds: Seeds,
+    },
+    Imported {
+        importer: &'static Importer,
+        sweep: Sweep,
+        seeds: Seeds,
+    },
     Suite(Vec<suite::Member>),
-    Simulated { scenario: PathBuf, sweep: Sweep, seeds: Seeds },
+    Simulated {
+        scenario: PathBuf,
+        sweep: Sweep,
+        seeds: Seeds,
+    },
 }
 
 #[derive(serde::Deserialize)]
@@ -68,10 +79,10 @@ impl Seeds {
 /// How to build some instances. Only an import can give more than one.
 pub enum Recipe<'a> {
     File(&'a PathBuf),
-    Generated(&'static Family, Combination, u64),
-    Imported(&'static Importer, Combination, u64),
+    Generated(&'static Family, Given, u64),
+    Imported(&'static Importer, Given, u64),
     Suite(&'a suite::Member),
-    Simulated(&'a PathBuf, Combination, u64),
+    Simulated(&'a PathBuf, Given, u64),
 }
 
 pub struct Built {
@@ -84,32 +95,48 @@ pub struct Built {
 impl Source {
     pub fn of_instances(mut table: Table, study: &Study) -> Result<Self, InputError> {
         let kinds = ["files", "family", "import", "suite"];
-        let source = match kinds.iter().filter(|&&kind| table.contains_key(kind)).collect::<Vec<_>>()[..] {
+        let source = match kinds
+            .iter()
+            .filter(|&&kind| table.contains_key(kind))
+            .collect::<Vec<_>>()[..]
+        {
             [&"files"] => {
-                let patterns = take::<Values>(&mut table, "files")?.unwrap_or_default().texts();
-                let files =
-                    patterns.iter().map(|pattern| study.glob(pattern).map_err(|error| error.within("files")));
+                let patterns = take::<Values>(&mut table, "files")?
+                    .unwrap_or_default()
+                    .texts();
+                let files = patterns
+                    .iter()
+                    .map(|pattern| study.glob(pattern).map_err(|error| error.within("files")));
                 Self::Files(files.collect::<Result<Vec<_>, _>>()?.concat())
             }
             [&"family"] => {
-                let (family, seeds) = (
-                    Family::named(&take::<String>(&mut table, "family")?.unwrap_or_default())?,
-                    Seeds::take(&mut table)?,
-                );
-                return Ok(Self::Generated { family, seeds, sweep: Sweep::new(table, family.parameters)? });
+                let family =
+                    Family::named(&take::<String>(&mut table, "family")?.unwrap_or_default())?;
+                let seeds = Seeds::take(&mut table)?;
+                return Ok(Self::Generated {
+                    family,
+                    seeds,
+                    sweep: Sweep::new(table, family.parameters)?,
+                });
             }
             [&"import"] => {
-                let (importer, seeds) = (
-                    Importer::named(&take::<String>(&mut table, "import")?.unwrap_or_default())?,
-                    Seeds::take(&mut table)?,
-                );
-                return Ok(Self::Imported { importer, seeds, sweep: Sweep::new(table, importer.settings)? });
+                let importer =
+                    Importer::named(&take::<String>(&mut table, "import")?.unwrap_or_default())?;
+                let seeds = Seeds::take(&mut table)?;
+                return Ok(Self::Imported {
+                    importer,
+                    seeds,
+                    sweep: Sweep::new(table, importer.settings)?,
+                });
             }
             [&"suite"] => {
-                let members = suite::named(&take::<String>(&mut table, "suite")?.unwrap_or_default())?;
+                let members =
+                    suite::named(&take::<String>(&mut table, "suite")?.unwrap_or_default())?;
                 Self::Suite(suite::select(
                     members,
-                    &take::<Values>(&mut table, "tiers")?.unwrap_or_default().texts(),
+                    &take::<Values>(&mut table, "tiers")?
+                        .unwrap_or_default()
+                        .texts(),
                 )?)
             }
             _ => {
@@ -121,20 +148,22 @@ impl Source {
                 )));
             }
         };
-        table
-            .keys()
-            .next()
-            .map_or(Ok(source), |key| Err(InputError::at(key, "has no meaning for this kind of instances")))
+        table.keys().next().map_or(Ok(source), |key| {
+            Err(InputError::at(
+                key,
+                "has no meaning for this kind of instances",
+            ))
+        })
     }
 
     pub fn of_simulations(mut table: Table, study: &Study) -> Result<Self, InputError> {
-        let scenario: String =
-            take(&mut table, "scenario")?.ok_or_else(|| InputError::new("missing field `scenario`"))?;
+        let scenario: String = take(&mut table, "scenario")?
+            .ok_or_else(|| InputError::new("missing field `scenario`"))?;
         let seeds = Seeds::take(&mut table)?;
         Ok(Self::Simulated {
             scenario: study.folder().join(scenario),
             seeds,
-            sweep: Sweep::new(table, Scenario::SETTINGS)?,
+            sweep: Sweep::new(table, sim::SETTINGS)?,
         })
     }
 
@@ -142,7 +171,7 @@ impl Source {
         match self {
             Self::Generated { family, .. } => family.parameters,
             Self::Imported { importer, .. } => importer.settings,
-            Self::Simulated { .. } => Scenario::SETTINGS,
+            Self::Simulated { .. } => sim::SETTINGS,
             Self::Files(_) | Self::Suite(_) => &[],
         }
     }
@@ -160,34 +189,55 @@ impl Source {
 
     /// How many vehicles it would generate. Checks every combination of parameters on the way.
     pub fn generated_vehicles(&self) -> Result<f64, InputError> {
-        let Self::Generated { family, sweep, seeds } = self else { return Ok(0.0) };
+        let Self::Generated {
+            family,
+            sweep,
+            seeds,
+        } = self
+        else {
+            return Ok(0.0);
+        };
         sweep
             .combinations()
             .iter()
-            .map(|given| Ok(family.resolve(&sweep::borrowed(given))?.1.vehicles * seeds.count()))
+            .map(|given| Ok(family.resolve(&given.pairs())?.1.vehicles * seeds.count()))
             .sum()
     }
 
     pub fn recipes(&self) -> Vec<Recipe<'_>> {
         let seeded = |sweep: &Sweep, seeds: &Seeds| {
             let seeds = seeds.list();
-            sweep
-                .combinations()
-                .into_iter()
-                .flat_map(move |given| seeds.clone().into_iter().map(move |seed| (given.clone(), seed)))
+            sweep.combinations().into_iter().flat_map(move |given| {
+                seeds
+                    .clone()
+                    .into_iter()
+                    .map(move |seed| (given.clone(), seed))
+            })
         };
         match self {
             Self::Files(files) => files.iter().map(Recipe::File).collect(),
             Self::Suite(members) => members.iter().map(Recipe::Suite).collect(),
-            Self::Generated { family, sweep, seeds } => {
-                seeded(sweep, seeds).map(|(given, seed)| Recipe::Generated(family, given, seed)).collect()
-            }
-            Self::Imported { importer, sweep, seeds } => {
-                seeded(sweep, seeds).map(|(given, seed)| Recipe::Imported(importer, given, seed)).collect()
-            }
-            Self::Simulated { scenario, sweep, seeds } => {
-                seeded(sweep, seeds).map(|(given, seed)| Recipe::Simulated(scenario, given, seed)).collect()
-            }
+            Self::Generated {
+                family,
+                sweep,
+                seeds,
+            } => seeded(sweep, seeds)
+                .map(|(given, seed)| Recipe::Generated(family, given, seed))
+                .collect(),
+            Self::Imported {
+                importer,
+                sweep,
+                seeds,
+            } => seeded(sweep, seeds)
+                .map(|(given, seed)| Recipe::Imported(importer, given, seed))
+                .collect(),
+            Self::Simulated {
+                scenario,
+                sweep,
+                seeds,
+            } => seeded(sweep, seeds)
+                .map(|(given, seed)| Recipe::Simulated(scenario, given, seed))
+                .collect(),
         }
     }
 }
@@ -202,27 +252,48 @@ impl Recipe<'_> {
                     .filter(|&folder| folder != study.folder())
                     .and_then(|folder| folder.file_name());
                 let family = folder.map_or("files".into(), |folder| folder.to_string_lossy());
-                vec![Built { warning: loaded.warning, ..describe(&loaded.instance, &family) }]
+                vec![Built {
+                    warning: loaded.warning,
+                    ..describe(&loaded.instance, &family)
+                }]
             }
             Self::Generated(family, given, seed) => {
-                vec![describe(&family.generate(&sweep::borrowed(given), *seed)?, family.name)]
+                vec![describe(
+                    &family.generate(&given.pairs(), *seed)?,
+                    family.name,
+                )]
             }
             Self::Imported(importer, given, seed) => {
-                let imported = importer.import(&sweep::borrowed(given), study.folder(), *seed)?;
-                let mut built: Vec<Built> =
-                    imported.instances.iter().map(|instance| describe(instance, importer.name)).collect();
-                built.iter_mut().take(1).for_each(|first| first.warning = imported.account.omissions());
+                let imported = importer.import(&given.pairs(), study.folder(), *seed)?;
+                let mut built: Vec<Built> = imported
+                    .instances
+                    .iter()
+                    .map(|instance| describe(instance, importer.name))
+                    .collect();
+                if let Some(first) = built.first_mut() {
+                    first.warning = imported.warning;
+                }
                 built
             }
             Self::Suite(member) => {
                 let mut built = describe(&member.instance()?, &member.family);
-                built.planned.known = Some(Known { value: member.value, is_optimal: member.is_optimal() });
-                built.planned.parameters.insert("tier".into(), Scalar::Text(member.tier.clone()));
+                built.planned.known = Some(Known {
+                    value: member.value,
+                    is_optimal: member.is_optimal(),
+                });
+                built
+                    .planned
+                    .parameters
+                    .insert("tier".into(), Scalar::Text(member.tier.clone()));
                 vec![built]
             }
             Self::Simulated(path, given, seed) => {
-                let scenario = Scenario::load(path, &sweep::borrowed(given), *seed)?;
-                let swept: String = given.iter().map(|(key, value)| format!("_{key}={value}")).collect();
+                let scenario = Scenario::load(path, &given.pairs(), *seed)?;
+                let swept: String = given
+                    .0
+                    .iter()
+                    .map(|(key, value)| format!("_{key}={value}"))
+                    .collect();
                 let planned = PlannedInstance {
                     name: format!("{}{swept}_seed={seed}", scenario.name),
                     family: scenario.name.clone(),
@@ -236,7 +307,11 @@ impl Recipe<'_> {
                         .collect(),
                     known: None,
                 };
-                vec![Built { planned, text: scenario.to_json(), warning: None }]
+                vec![Built {
+                    planned,
+                    text: scenario.to_json(),
+                    warning: None,
+                }]
             }
         })
     }
@@ -244,31 +319,48 @@ impl Recipe<'_> {
 
 fn describe(instance: &Instance, family: &str) -> Built {
     let meta = |field: &str| instance.meta()?.get(field);
-    let recorded = meta("parameters").and_then(|parameters| parameters.as_object()).into_iter().flatten();
+    let recorded = meta("parameters")
+        .and_then(|parameters| parameters.as_object())
+        .into_iter()
+        .flatten();
     let mut parameters: IndexMap<String, Scalar> = recorded
         .filter_map(|(key, value)| Some((key.clone(), serde_json::from_value(value.clone()).ok()?)))
         .collect();
-    parameters.extend(
-        meta("demand")
-            .and_then(|demand| demand.as_f64())
-            .or_else(|| demand(instance))
-            .map(|demand| ("demand".into(), Scalar::Number(demand))),
-    );
+    let recorded_demand = meta("demand").and_then(|demand| demand.as_f64());
+    if let Some(demand) = recorded_demand.or_else(|| demand(instance)) {
+        parameters.insert("demand".into(), Scalar::Number(demand));
+    }
     let planned = PlannedInstance {
         name: instance.name().into(),
-        family: meta("family").and_then(|family| family.as_str()).unwrap_or(family).into(),
-        hash: digest::content_hash(instance),
+        family: meta("family")
+            .and_then(|family| family.as_str())
+            .unwrap_or(family)
+            .into(),
+        hash: identity::content_hash(instance),
         subject: instance.problem().into(),
         vehicles: Some(instance.vehicle_count()),
         parameters,
         known: None,
     };
-    Built { planned, text: instance.to_json(), warning: None }
+    Built {
+        planned,
+        text: instance.to_json(),
+        warning: None,
+    }
 }
 
 /// Vehicles an hour between the first release and the last.
 fn demand(instance: &Instance) -> Option<f64> {
-    let releases = || Some(instance.sequencing().ok()?.vehicles().iter().map(|vehicle| vehicle.release));
+    let releases = || {
+        Some(
+            instance
+                .sequencing()
+                .ok()?
+                .vehicles()
+                .iter()
+                .map(|vehicle| vehicle.release),
+        )
+    };
     let span = (releases()?.max()? - releases()?.min()?).seconds();
     (span > 0.0).then(|| ((instance.vehicle_count() - 1) as f64 * 3600.0 / span).round())
 }

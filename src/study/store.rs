@@ -11,11 +11,12 @@ use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::event::{Event, Listener};
 use super::plan::{FORMAT, Plan};
 use super::provenance::Provenance;
 use super::record::Record;
-use crate::input::InputError;
-use crate::output;
+use crate::InputError;
+use crate::files::output;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Store(PathBuf);
@@ -46,19 +47,25 @@ impl Store {
     }
 
     /// The folder is this process's until the file is dropped or the process dies.
-    pub fn lock(&self) -> Result<File> {
-        let open = || File::options().create(true).append(true).open(self.0.join(".lock"));
+    pub fn lock(&self, tell: &Listener) -> Result<File> {
+        let open = || {
+            File::options()
+                .create(true)
+                .append(true)
+                .open(self.0.join(".lock"))
+        };
         let file = fs::create_dir_all(&self.0)
             .and_then(|()| open())
             .with_context(|| format!("cannot write to {}", self.0.display()))?;
         match file.try_lock() {
             Err(TryLockError::WouldBlock) => bail!(
-                InputError::new("the folder is busy: another `giveway run` is using it").in_file(&self.0)
+                InputError::new("the folder is busy: another `giveway run` is using it")
+                    .in_file(&self.0)
             ),
-            Err(TryLockError::Error(error)) => eprintln!(
-                "warning: {} cannot be locked ({error}); start no second run on it",
+            Err(TryLockError::Error(error)) => tell(Event::Warning(format!(
+                "{} cannot be locked ({error}); start no second run on it",
                 self.0.display()
-            ),
+            ))),
             Ok(()) => {}
         }
         Ok(file)
@@ -81,13 +88,11 @@ impl Store {
         };
         let read = || {
             let text = fs::read_to_string(&path).map_err(unreadable)?;
-            check_format(crate::input::parse_json::<Versioned>(&text)?.format)?;
-            let plan: Plan = crate::input::parse_json(&text)?;
-            match plan
-                .runs
-                .iter()
-                .position(|run| run.instance >= plan.instances.len() || run.solver >= plan.solvers.len())
-            {
+            check_format(crate::files::input::parse_json::<Versioned>(&text)?.format)?;
+            let plan: Plan = crate::files::input::parse_json(&text)?;
+            match plan.runs.iter().position(|run| {
+                run.instance >= plan.instances.len() || run.solver >= plan.solvers.len()
+            }) {
                 Some(index) => Err(InputError::at(
                     format!("runs[{index}]"),
                     "names an instance or solver that the plan lacks",
@@ -113,7 +118,11 @@ impl Store {
     }
 
     pub fn journal(&self, provenance: Provenance) -> Journal {
-        Journal { folder: self.0.join("records"), provenance, file: Mutex::new(None) }
+        Journal {
+            folder: self.0.join("records"),
+            provenance,
+            file: Mutex::new(None),
+        }
     }
 
     /// Adds this folder's records.
@@ -122,13 +131,19 @@ impl Store {
         if !folder.exists() {
             return Ok(());
         }
-        let listing =
-            fs::read_dir(&folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut paths: Vec<PathBuf> = listing.with_context(|| format!("cannot read {}", folder.display()))?;
-        paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
+        let listing = fs::read_dir(&folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> =
+            listing.with_context(|| format!("cannot read {}", folder.display()))?;
+        paths.retain(|path| {
+            path.extension()
+                .is_some_and(|extension| extension == "jsonl")
+        });
         paths.sort();
         paths.iter().try_for_each(|path| {
-            records.read(path).with_context(|| format!("cannot read {}", path.display()))
+            records
+                .read(path)
+                .with_context(|| format!("cannot read {}", path.display()))
         })
     }
 }
@@ -137,31 +152,36 @@ fn check_format(format: u32) -> Result<(), InputError> {
     if format == FORMAT {
         Ok(())
     } else {
-        Err(InputError::at("format", format!("this giveway reads format {FORMAT}, not {format}")))
+        Err(InputError::at(
+            "format",
+            format!("this giveway reads format {FORMAT}, not {format}"),
+        ))
     }
 }
 
 impl Records {
     fn read(&mut self, path: &Path) -> Result<()> {
         let mut lines = BufReader::new(File::open(path)?).split(b'\n').zip(1..);
-        let Some((first, _)) = lines.next() else { return Ok(()) };
+        let Some((first, _)) = lines.next() else {
+            return Ok(());
+        };
         let Ok(header) = serde_json::from_slice::<Header>(&first?) else {
-            self.damaged.push(format!("{} from line 1 on", path.display()));
+            self.damaged
+                .push(format!("{} from line 1 on", path.display()));
             return Ok(());
         };
         check_format(header.format)?;
         self.provenances.push(header.provenance);
         for (line, number) in lines {
-            match serde_json::from_slice::<Record>(&line?) {
-                Ok(record)
-                    if self
-                        .by_id
-                        .get(&record.id)
-                        .is_some_and(|(kept, _)| kept.finished > record.finished) => {}
-                Ok(record) => {
-                    drop(self.by_id.insert(record.id.clone(), (record, self.provenances.len() - 1)))
-                }
-                Err(_) => self.damaged.push(format!("{} line {number}", path.display())),
+            let Ok(record) = serde_json::from_slice::<Record>(&line?) else {
+                self.damaged
+                    .push(format!("{} line {number}", path.display()));
+                continue;
+            };
+            let kept = self.by_id.get(&record.id);
+            if kept.is_none_or(|(kept, _)| kept.finished <= record.finished) {
+                let provenance = self.provenances.len() - 1;
+                self.by_id.insert(record.id.clone(), (record, provenance));
             }
         }
         Ok(())
@@ -178,7 +198,8 @@ pub struct Journal {
 impl Journal {
     /// Returns once the record is on disk.
     pub fn append(&self, record: &Record) -> Result<()> {
-        self.write(record).with_context(|| format!("cannot store a result in {}", self.folder.display()))
+        self.write(record)
+            .with_context(|| format!("cannot store a result in {}", self.folder.display()))
     }
 
     fn write(&self, record: &Record) -> Result<()> {
@@ -194,13 +215,26 @@ impl Journal {
 
     fn create(&self) -> Result<File> {
         fs::create_dir_all(&self.folder)?;
-        let host: String =
-            self.provenance.host.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '-').collect();
-        let name =
-            format!("{}-{host}-{}.jsonl", chrono::Utc::now().format("%Y%m%dT%H%M%S%.6f"), std::process::id());
-        let mut file = File::options().create_new(true).append(true).open(self.folder.join(name))?;
+        let host: String = self
+            .provenance
+            .host
+            .chars()
+            .filter(|c| c.is_ascii_alphanumeric() || *c == '-')
+            .collect();
+        let name = format!(
+            "{}-{host}-{}.jsonl",
+            chrono::Utc::now().format("%Y%m%dT%H%M%S%.6f"),
+            std::process::id()
+        );
+        let mut file = File::options()
+            .create_new(true)
+            .append(true)
+            .open(self.folder.join(name))?;
         file.write_all(
-            (serde_json::to_string(&Header { format: FORMAT, provenance: self.provenance.clone() })? + "\n")
+            (serde_json::to_string(&Header {
+                format: FORMAT,
+                provenance: self.provenance.clone(),
+            })? + "\n")
                 .as_bytes(),
         )?;
         // Not every file system can sync a folder.

@@ -48,7 +48,11 @@ impl Channel {
         let mut line = serde_json::to_vec(event).unwrap_or_default();
         line.push(b'\n');
         // Without a supervisor nobody listens, and the watchdog ends this process.
-        let _ = self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(&line);
+        let _ = self
+            .0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .write_all(&line);
     }
 }
 
@@ -73,10 +77,15 @@ pub fn serve(registry: &Registry) -> Result<()> {
         let own = processes::own_peak_bytes().unwrap_or(peak_of(UsageWho::RUSAGE_SELF)?);
         let children = peak_of(UsageWho::RUSAGE_CHILDREN)?;
         // The children's peak cannot be reset, so it must be too small to show in a later run.
-        let is_fresh =
-            work.leaves_no_trace && own < FRESH_BYTES && children <= own && processes::reset_own_peak();
-        let usage =
-            Usage { cpu_seconds: work.cpu_seconds, peak_memory: own.max(children), timings: work.timings };
+        let is_fresh = work.leaves_no_trace
+            && own < FRESH_BYTES
+            && children <= own
+            && processes::reset_own_peak();
+        let usage = Usage {
+            cpu_seconds: work.cpu_seconds,
+            peak_memory: own.max(children),
+            timings: work.timings,
+        };
         channel.send(&Event::Done { usage, is_fresh });
     }
     Ok(())
@@ -107,9 +116,12 @@ struct Work {
 }
 
 fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -> Result<Work> {
-    job.externals.iter().try_for_each(|external| registry.add(external.entry()))?;
+    job.externals
+        .iter()
+        .try_for_each(|external| registry.add(external.entry()))?;
     if job.task == Task::Solve {
-        let (solver, instance) = (registry.configure(&job.spec)?, Instance::from_json(&text)?.instance);
+        let solver = registry.configure(&job.spec)?;
+        let instance = Instance::from_json(&text)?.instance;
         // A solver that budgets its memory must leave room for the program and the instance.
         let memory = job
             .limits
@@ -118,37 +130,63 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
             .max(job.limits.memory / 4);
         drop(text);
         channel.send(&Event::Started);
-        return Ok(solve(&solver, &instance, Limits { memory, ..job.limits }, channel));
+        return Ok(solve(
+            &solver,
+            &instance,
+            Limits {
+                memory,
+                ..job.limits
+            },
+            channel,
+        ));
     }
-    let (controller, scenario) = (sim::configure(&job.spec, &registry)?, Scenario::from_json(&text)?);
+    let controller = sim::configure(&job.spec, &registry)?;
+    let scenario = Scenario::from_json(&text)?;
     channel.send(&Event::Started);
     let (started, cpu_before) = (Instant::now(), cpu_seconds());
-    let result = sim::simulate(&scenario, &controller, None)
+    let result = sim::run(&scenario, &controller, None)
         .map(|(measures, _)| measures)
         .map_err(|error| format!("{error:#}"));
-    channel.send(&Event::Simulated { result, time: started.elapsed() });
+    channel.send(&Event::Simulated {
+        result,
+        time: started.elapsed(),
+    });
     end_children();
-    Ok(Work { timings: 1, cpu_seconds: cpu_seconds() - cpu_before, leaves_no_trace: false })
+    Ok(Work {
+        timings: 1,
+        cpu_seconds: cpu_seconds() - cpu_before,
+        leaves_no_trace: false,
+    })
 }
 
 fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Channel) -> Work {
     let attempt = |context: &Context| {
-        catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context))).unwrap_or_else(|_| {
-            Attempt {
+        catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context))).unwrap_or_else(
+            |_| Attempt {
                 answer: Err(SolveError::Failed("the solver panicked".into())),
                 time: context.elapsed(),
                 model_time: None,
-            }
-        })
+            },
+        )
     };
     let cpu_before = cpu_seconds();
     let offer = |time, solution: crate::problem::Solution| {
-        channel.send(&Event::Offer { time, solution: solution.into() })
+        channel.send(&Event::Offer {
+            time,
+            solution: solution.into(),
+        })
     };
     let first = attempt(&Context::start(limits, &offer));
 
-    let is_external = solver.description.origins.iter().any(|origin| matches!(origin, Origin::External(_)));
-    let is_complete = first.answer.as_ref().is_ok_and(|answer| answer.limit.is_none());
+    let is_external = solver
+        .description
+        .origins
+        .iter()
+        .any(|origin| matches!(origin, Origin::External(_)));
+    let is_complete = first
+        .answer
+        .as_ref()
+        .is_ok_and(|answer| answer.limit.is_none());
     // Repeats must not take the run to its deadline.
     let is_repeated = is_complete && !is_external && first.time < SHORT_RUN.min(limits.time / 10);
     let mut timings = vec![(first.time, first.model_time)];
@@ -158,7 +196,11 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
     }
     timings.sort_unstable();
     let (time, model_time) = timings[timings.len() / 2];
-    channel.send(&Event::Answer { answer: first.answer.map(Into::into), time, model_time });
+    channel.send(&Event::Answer {
+        answer: first.answer.map(Into::into),
+        time,
+        model_time,
+    });
     end_children();
     Work {
         timings: timings.len() as u32,
@@ -173,7 +215,9 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
 fn wants_more(timings: &[(Duration, Option<Duration>)]) -> bool {
     let spent: Duration = timings.iter().map(|timing| timing.0).sum();
     let is_steady = spent < SHORT_RUN * 2 * FEWEST_TIMINGS as u32;
-    is_steady && (timings.len() < FEWEST_TIMINGS || (timings.len() < MOST_TIMINGS && spent < REPEAT_BUDGET))
+    is_steady
+        && (timings.len() < FEWEST_TIMINGS
+            || (timings.len() < MOST_TIMINGS && spent < REPEAT_BUDGET))
 }
 
 /// Kills what a solver left behind, and collects it so that its CPU time counts.
@@ -186,7 +230,10 @@ fn end_children() {
 }
 
 fn cpu_seconds() -> f64 {
-    let usages =
-        [UsageWho::RUSAGE_SELF, UsageWho::RUSAGE_CHILDREN].into_iter().filter_map(|who| getrusage(who).ok());
-    usages.map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6).sum()
+    let usages = [UsageWho::RUSAGE_SELF, UsageWho::RUSAGE_CHILDREN]
+        .into_iter()
+        .filter_map(|who| getrusage(who).ok());
+    usages
+        .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)
+        .sum()
 }

@@ -22,7 +22,8 @@ impl Log {
     pub fn into_text(mut self) -> String {
         let omitted = self.total - self.head.len() - self.tail.len();
         if omitted > 0 {
-            self.head.extend(format!("\n[{omitted} bytes omitted]\n").bytes());
+            self.head
+                .extend(format!("\n[{omitted} bytes omitted]\n").bytes());
         }
         self.head.extend(self.tail);
         String::from_utf8_lossy(&self.head).into_owned()
@@ -31,7 +32,9 @@ impl Log {
 
 /// Whether a crash was a refused allocation, as Rust, C++, Python and Java report one.
 pub fn tells_of_exhaustion(log: &str) -> bool {
-    ["memory allocation of", "bad_alloc", "MemoryError"].iter().any(|sign| log.contains(sign))
+    ["memory allocation of", "bad_alloc", "MemoryError"]
+        .iter()
+        .any(|sign| log.contains(sign))
 }
 
 /// Adds the last line of the log, which usually says what went wrong.

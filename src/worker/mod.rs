@@ -3,6 +3,8 @@
 //! The worker is this same program, so plug-ins are there too. The supervisor checks every solution
 //! itself and trusts nothing but the worker's clock.
 
+#![cfg(feature = "study")]
+
 mod child;
 mod log;
 mod processes;
@@ -11,11 +13,9 @@ mod supervisor;
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
 pub use self::child::serve;
 use self::protocol::Event;
-pub use self::protocol::{Job, Task};
+pub use self::protocol::{Job, Task, Usage};
 use self::supervisor::End;
 pub use self::supervisor::{Supervisor, own_program};
 use crate::problem::Instance;
@@ -26,18 +26,10 @@ use crate::solver::{Answer, Limit, Outcome, SolveError, Status};
 /// The hidden subcommand that turns the program into a worker.
 pub const SUBCOMMAND: &str = "__worker";
 
-/// What a run took, over all of its processes.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub struct Usage {
-    pub cpu_seconds: f64,
-    /// Resident bytes.
-    pub peak_memory: u64,
-    /// How many timings the reported one is the median of.
-    pub timings: u32,
-}
-
 pub struct Finished {
     pub outcome: Outcome,
+    /// Of a simulation that came to its end.
+    pub measures: Option<Measures>,
     pub usage: Usage,
     /// The start and end of what the run printed.
     pub log: String,
@@ -54,70 +46,118 @@ pub enum Aborted {
     Broken(#[from] std::io::Error),
 }
 
-/// Solves the instance, whose file content is `text`.
-pub fn solve(
+/// What a worker hands over at the end of its job.
+enum Reply {
+    Answered(Attempt),
+    Simulated(Measures, Duration),
+}
+
+impl Reply {
+    fn of(answer: Result<Answer, SolveError>, time: Duration) -> Self {
+        Self::Answered(Attempt {
+            answer,
+            time,
+            model_time: None,
+        })
+    }
+
+    fn failed(cause: String, time: Duration) -> Self {
+        Self::of(Err(SolveError::Failed(cause)), time)
+    }
+}
+
+/// Does the job on `text`: the file of the instance given or, without one, a stored scenario.
+pub fn run(
     job: &Job,
-    instance: &Instance,
+    instance: Option<&Instance>,
     text: &str,
     supervisor: &Supervisor,
 ) -> Result<Finished, Aborted> {
-    let mut referee = Referee::new(instance);
-    let mut attempt = None;
+    let mut referee = instance.map(Referee::new);
+    let mut reply = None;
     let watched = supervisor.supervise(job, text, |event| match event {
-        Event::Offer { time, solution } => drop(referee.hear(time, solution.into())),
-        Event::Answer { answer, time, model_time } => {
-            attempt = Some(Attempt { answer: answer.map(Answer::from), time, model_time })
+        Event::Offer { time, solution } => {
+            if let Some(referee) = &mut referee {
+                referee.hear(time, solution.into());
+            }
         }
-        _ => {}
+        Event::Answer {
+            answer,
+            time,
+            model_time,
+        } => {
+            let answer = answer.map(Answer::from);
+            reply = Some(Reply::Answered(Attempt {
+                answer,
+                time,
+                model_time,
+            }));
+        }
+        Event::Simulated { result, time } => {
+            reply = Some(match result {
+                Ok(measures) => Reply::Simulated(measures, time),
+                Err(cause) => Reply::failed(cause, time),
+            });
+        }
+        Event::Started | Event::Done { .. } => {}
     })?;
-    let unanswered = |answer, time: Duration| Attempt { answer, time, model_time: None };
+
     let was_killed = matches!(watched.end, End::Stopped(..));
-    let attempt = match (watched.end, attempt) {
-        (End::Done, Some(attempt)) => attempt,
-        (End::Stopped(limit, cause), _) => unanswered(
-            Ok(Answer { cause: Some(cause), ..Answer::no_solution().stopped_by(limit) }),
-            watched.time,
-        ),
-        (End::Died(cause), _) => unanswered(Err(SolveError::Failed(cause)), watched.time),
-        (End::Done, None) => {
-            unanswered(Err(SolveError::Failed("the worker gave no answer".into())), watched.time)
+    let reply = match (watched.end, reply) {
+        (End::Done, Some(reply)) => reply,
+        (End::Done, None) => Reply::failed("the worker gave no answer".into(), watched.time),
+        (End::Died(cause), _) => Reply::failed(cause, watched.time),
+        (End::Stopped(limit, cause), _) => {
+            let answer = Answer {
+                cause: Some(cause),
+                ..Answer::no_solution()
+            };
+            Reply::of(Ok(answer.stopped_by(limit)), watched.time)
         }
     };
-    let mut outcome = referee.conclude(attempt);
+    let (mut outcome, measures) = match (reply, referee) {
+        (Reply::Simulated(measures, time), _) => (completed(&measures, time), Some(measures)),
+        (Reply::Answered(attempt), Some(referee)) => (referee.conclude(attempt), None),
+        (Reply::Answered(attempt), None) => (cut_short(attempt), None),
+    };
     if outcome.status == Status::Crashed {
         outcome.limit = log::tells_of_exhaustion(&watched.log).then_some(Limit::Memory);
-        outcome.cause = outcome.cause.map(|cause| log::with_last_words(cause, &watched.log));
+        outcome.cause = outcome
+            .cause
+            .map(|cause| log::with_last_words(cause, &watched.log));
     }
-    Ok(Finished { outcome, usage: watched.usage, log: watched.log, was_killed })
+    Ok(Finished {
+        outcome,
+        measures,
+        usage: watched.usage,
+        log: watched.log,
+        was_killed,
+    })
 }
 
-/// Simulates the scenario whose stored form is `text`.
-pub fn simulate(job: &Job, text: &str, supervisor: &Supervisor) -> Result<(Finished, Measures), Aborted> {
-    let mut reply = None;
-    let watched = supervisor.supervise(job, text, |event| {
-        if let Event::Simulated { result, time } = event {
-            reply = Some((result, time));
-        }
-    })?;
-    let ended = |status, cause, time: Duration| Outcome { cause, ..Outcome::new(status, time.as_secs_f64()) };
-    let (was_killed, mut measures) = (matches!(watched.end, End::Stopped(..)), Measures::default());
-    let outcome = match (watched.end, reply) {
-        (End::Stopped(limit, cause), _) => {
-            Outcome { limit: Some(limit), ..ended(Status::NoSolution, Some(cause), watched.time) }
-        }
-        (End::Died(cause), _) => {
-            ended(Status::Crashed, Some(log::with_last_words(cause, &watched.log)), watched.time)
-        }
-        (End::Done, None) => ended(Status::Crashed, Some("the worker gave no answer".into()), watched.time),
-        (End::Done, Some((Err(cause), time))) => ended(Status::Crashed, Some(cause), time),
-        (End::Done, Some((Ok(result), time))) => {
-            measures = result;
-            ended(
-                if measures.fault().is_some() { Status::Invalid } else { Status::Completed },
-                measures.fault(),
-                time,
-            )
-        }
+/// The outcome of a simulation that came to its end.
+fn completed(measures: &Measures, time: Duration) -> Outcome {
+    let cause = measures.fault();
+    let status = if cause.is_some() {
+        Status::Invalid
+    } else {
+        Status::Completed
     };
-    Ok((Finished { outcome, usage: watched.usage, log: watched.log, was_killed }, measures))
+    Outcome {
+        cause,
+        ..Outcome::new(status, time.as_secs_f64())
+    }
+}
+
+/// The outcome of a simulation that did not.
+fn cut_short(attempt: Attempt) -> Outcome {
+    let (status, limit, cause) = match attempt.answer {
+        Ok(stopped) => (Status::NoSolution, stopped.limit, stopped.cause),
+        Err(error) => (Status::Crashed, None, Some(error.to_string())),
+    };
+    Outcome {
+        limit,
+        cause,
+        ..Outcome::new(status, attempt.time.as_secs_f64())
+    }
 }

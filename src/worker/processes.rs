@@ -27,7 +27,8 @@ impl Process {
             parent: Pid::from_raw(field(4)? as i32),
             is_zombie: fields.first() == Some(&"Z"),
             resident_bytes: field(24)? * unit(SysconfVar::PAGE_SIZE)?,
-            cpu_seconds: (14..=17).filter_map(field).sum::<u64>() as f64 / unit(SysconfVar::CLK_TCK)? as f64,
+            cpu_seconds: (14..=17).filter_map(field).sum::<u64>() as f64
+                / unit(SysconfVar::CLK_TCK)? as f64,
         })
     }
 
@@ -47,12 +48,16 @@ impl Process {
 
     #[cfg(not(target_os = "linux"))]
     fn all() -> Vec<Self> {
-        let listing =
-            std::process::Command::new("ps").args(["-axo", "pid=,ppid=,state=,rss=,time="]).output();
-        let listing =
-            listing.map(|output| String::from_utf8_lossy(&output.stdout).into_owned()).unwrap_or_default();
+        let listing = std::process::Command::new("ps")
+            .args(["-axo", "pid=,ppid=,state=,rss=,time="])
+            .output();
+        let listing = listing
+            .map(|output| String::from_utf8_lossy(&output.stdout).into_owned())
+            .unwrap_or_default();
         let parse = |line: &str| {
-            let [id, parent, state, kibibytes, time] = line.split_whitespace().collect::<Vec<_>>()[..] else {
+            let [id, parent, state, kibibytes, time] =
+                line.split_whitespace().collect::<Vec<_>>()[..]
+            else {
                 return None;
             };
             Some(Self {
@@ -72,8 +77,9 @@ impl Process {
 
 /// The process, first, and all its descendants.
 pub fn family(root: Pid) -> Vec<Process> {
-    let (mut family, mut others): (Vec<_>, Vec<_>) =
-        Process::all().into_iter().partition(|process| process.id == root);
+    let (mut family, mut others): (Vec<_>, Vec<_>) = Process::all()
+        .into_iter()
+        .partition(|process| process.id == root);
     let mut next = 0;
     while let Some(parent) = family.get(next).map(|process| process.id) {
         family.extend(others.extract_if(.., |process| process.parent == parent));
@@ -86,8 +92,15 @@ pub fn family(root: Pid) -> Vec<Process> {
 pub fn kill_descendants(root: Pid) {
     const MOST_ROUNDS: usize = 200;
     for _ in 0..MOST_ROUNDS {
-        let alive = family(root).into_iter().skip(1).filter(|process| !process.is_zombie);
-        if alive.filter(|process| kill(process.id, Signal::SIGKILL).is_ok()).count() == 0 {
+        let alive = family(root)
+            .into_iter()
+            .skip(1)
+            .filter(|process| !process.is_zombie);
+        if alive
+            .filter(|process| kill(process.id, Signal::SIGKILL).is_ok())
+            .count()
+            == 0
+        {
             return;
         }
         std::thread::sleep(std::time::Duration::from_millis(1));
@@ -97,7 +110,16 @@ pub fn kill_descendants(root: Pid) {
 /// This process's highest resident size, without what it inherited before `exec`.
 pub fn own_peak_bytes() -> Option<u64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
-    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+    Some(
+        status
+            .split_once("VmHWM:")?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse::<u64>()
+            .ok()?
+            * 1024,
+    )
 }
 
 /// False where the system cannot.

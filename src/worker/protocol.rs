@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::Usage;
 use crate::problem::{Schedule, Selection, Solution, Time, Value};
 use crate::sim::Measures;
 use crate::solver::external::External;
@@ -27,6 +26,16 @@ pub struct Job {
     pub limits: Limits,
     /// Built-in solvers start no processes, which makes them cheaper to watch.
     pub may_spawn: bool,
+}
+
+/// What a run took, over all of its processes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Usage {
+    pub cpu_seconds: f64,
+    /// Resident bytes.
+    pub peak_memory: u64,
+    /// How many timings the reported one is the median of.
+    pub timings: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -63,9 +72,13 @@ pub enum Packed {
 impl From<Solution> for Packed {
     fn from(solution: Solution) -> Self {
         match solution {
-            Solution::Schedule(schedule) => {
-                Self::Millis(schedule.entries().iter().map(|entry| entry.millis()).collect())
-            }
+            Solution::Schedule(schedule) => Self::Millis(
+                schedule
+                    .entries()
+                    .iter()
+                    .map(|entry| entry.millis())
+                    .collect(),
+            ),
             Solution::Selection(selection) => Self::Exits(selection.exits().to_vec()),
         }
     }
@@ -92,7 +105,15 @@ pub struct Claims {
 }
 
 impl From<Answer> for Claims {
-    fn from(Answer { solution, proved, bound, limit, cause }: Answer) -> Self {
+    fn from(
+        Answer {
+            solution,
+            proved,
+            bound,
+            limit,
+            cause,
+        }: Answer,
+    ) -> Self {
         Self {
             solution: solution.map(Packed::from),
             proved,
@@ -104,7 +125,15 @@ impl From<Answer> for Claims {
 }
 
 impl From<Claims> for Answer {
-    fn from(Claims { solution, proved, bound_millionths, limit, cause }: Claims) -> Self {
+    fn from(
+        Claims {
+            solution,
+            proved,
+            bound_millionths,
+            limit,
+            cause,
+        }: Claims,
+    ) -> Self {
         Self {
             solution: solution.map(Solution::from),
             proved,

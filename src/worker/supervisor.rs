@@ -45,7 +45,11 @@ pub struct Watched {
 
 /// The running program, even if its file has since been rebuilt.
 pub fn own_program() -> io::Result<PathBuf> {
-    if cfg!(target_os = "linux") { Ok("/proc/self/exe".into()) } else { std::env::current_exe() }
+    if cfg!(target_os = "linux") {
+        Ok("/proc/self/exe".into())
+    } else {
+        std::env::current_exe()
+    }
 }
 
 /// A worker process. It ends when this is dropped.
@@ -60,11 +64,19 @@ impl Connection {
     fn open() -> io::Result<Self> {
         let mut command = Command::new(own_program()?);
         command.arg0("giveway").arg(SUBCOMMAND).process_group(0);
-        for threads in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "RAYON_NUM_THREADS"] {
+        for threads in [
+            "OMP_NUM_THREADS",
+            "OPENBLAS_NUM_THREADS",
+            "MKL_NUM_THREADS",
+            "RAYON_NUM_THREADS",
+        ] {
             command.env(threads, "1");
         }
-        let mut child =
-            command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()?;
         Ok(Self {
             id: Pid::from_raw(child.id() as i32),
             events: child.stdout.take(),
@@ -91,7 +103,10 @@ pub struct Supervisor<'a> {
 impl<'a> Supervisor<'a> {
     /// Setting `interrupt` stops all of its runs.
     pub fn new(interrupt: &'a AtomicBool) -> Self {
-        Self { interrupt, idle: Mutex::default() }
+        Self {
+            interrupt,
+            idle: Mutex::default(),
+        }
     }
 
     pub(super) fn supervise(
@@ -103,26 +118,56 @@ impl<'a> Supervisor<'a> {
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle().extract_if(.., |(spec, _)| *spec == job.spec).next();
         let spare = spare.and_then(|(_, mut connection)| {
-            connection.child.try_wait().is_ok_and(|exit| exit.is_none()).then_some(connection)
+            connection
+                .child
+                .try_wait()
+                .is_ok_and(|exit| exit.is_none())
+                .then_some(connection)
         });
         let mut worker = Worker::new(job, spare.map_or_else(Connection::open, Ok)?);
-        let end = worker.feed(text).map_err(Aborted::from).and_then(|()| worker.watch(self.interrupt, hear));
-        let time = worker.started.map(|started| started.elapsed()).unwrap_or_default();
-        let status =
-            if worker.is_fresh { None } else { Some(worker.end(matches!(end, Ok(Some(End::Done))))?) };
+        let end = worker
+            .feed(text)
+            .map_err(Aborted::from)
+            .and_then(|()| worker.watch(self.interrupt, hear));
+        let time = worker
+            .started
+            .map(|started| started.elapsed())
+            .unwrap_or_default();
+        let status = if worker.is_fresh {
+            None
+        } else {
+            Some(worker.end(matches!(end, Ok(Some(End::Done))))?)
+        };
         worker.drain_log()?;
-        let mut end = end?
-            .unwrap_or_else(|| End::Died(format!("the worker ended with {}", status.unwrap_or_default())));
+        if worker.started.is_none() && status.is_some_and(|status| status.success()) {
+            let cause = "the program ended without becoming one; its `main` must first call `giveway::study::Runner::start`";
+            return Err(io::Error::other(cause).into());
+        }
+        let mut end = end?.unwrap_or_else(|| {
+            End::Died(format!(
+                "the worker ended with {}",
+                status.unwrap_or_default()
+            ))
+        });
         match end {
             // A scheduler signals worker and supervisor alike.
-            End::Died(_) if self.interrupt.load(Ordering::Relaxed) => return Err(Aborted::Interrupted),
-            End::Done if worker.usage.peak_memory > job.limits.memory => end = worker.out_of_memory(),
+            End::Died(_) if self.interrupt.load(Ordering::Relaxed) => {
+                return Err(Aborted::Interrupted);
+            }
+            End::Done if worker.usage.peak_memory > job.limits.memory => {
+                end = worker.out_of_memory()
+            }
             _ => {}
         }
         if worker.is_fresh && idle().len() < MOST_IDLE {
             idle().push((job.spec.clone(), worker.connection));
         }
-        Ok(Watched { end, time, usage: worker.usage, log: worker.log.into_text() })
+        Ok(Watched {
+            end,
+            time,
+            usage: worker.usage,
+            log: worker.log.into_text(),
+        })
     }
 }
 
@@ -150,7 +195,10 @@ impl<'a> Worker<'a> {
             connection,
             unfinished_event: Vec::new(),
             log: Log::default(),
-            usage: Usage { timings: 1, ..Usage::default() },
+            usage: Usage {
+                timings: 1,
+                ..Usage::default()
+            },
             is_fresh: false,
             fed,
             started: None,
@@ -161,12 +209,23 @@ impl<'a> Worker<'a> {
     /// Standard input stays open afterwards: its end tells the worker that the supervisor has died.
     fn feed(&mut self, text: &str) -> io::Result<()> {
         let header = serde_json::to_string(&(self.job, text.len()))? + "\n";
-        let mut stdin = self.connection.child.stdin.as_ref().ok_or(io::ErrorKind::BrokenPipe)?;
-        stdin.write_all(header.as_bytes()).and_then(|()| stdin.write_all(text.as_bytes()))
+        let mut stdin = self
+            .connection
+            .child
+            .stdin
+            .as_ref()
+            .ok_or(io::ErrorKind::BrokenPipe)?;
+        stdin
+            .write_all(header.as_bytes())
+            .and_then(|()| stdin.write_all(text.as_bytes()))
     }
 
     /// `None` if the worker died.
-    fn watch(&mut self, interrupt: &AtomicBool, mut hear: impl FnMut(Event)) -> Result<Option<End>, Aborted> {
+    fn watch(
+        &mut self,
+        interrupt: &AtomicBool,
+        mut hear: impl FnMut(Event),
+    ) -> Result<Option<End>, Aborted> {
         while self.connection.events.is_some() {
             if interrupt.load(Ordering::Relaxed) {
                 return Err(Aborted::Interrupted);
@@ -176,8 +235,10 @@ impl<'a> Worker<'a> {
                     Event::Started => self.started = Some(Instant::now()),
                     Event::Done { usage, is_fresh } => {
                         self.is_fresh = is_fresh;
-                        self.usage =
-                            Usage { peak_memory: usage.peak_memory.max(self.usage.peak_memory), ..usage };
+                        self.usage = Usage {
+                            peak_memory: usage.peak_memory.max(self.usage.peak_memory),
+                            ..usage
+                        };
                         return Ok(Some(End::Done));
                     }
                     event => hear(event),
@@ -196,20 +257,29 @@ impl<'a> Worker<'a> {
             self.connection.events.as_ref().map(AsFd::as_fd),
             self.connection.output.as_ref().map(AsFd::as_fd),
         ];
-        let mut open: Vec<PollFd> =
-            pipes.iter().flatten().map(|&pipe| PollFd::new(pipe, PollFlags::POLLIN)).collect();
+        let mut open: Vec<PollFd> = pipes
+            .iter()
+            .flatten()
+            .map(|&pipe| PollFd::new(pipe, PollFlags::POLLIN))
+            .collect();
         match poll(&mut open, wait_millis) {
             Err(Errno::EINTR) => return Ok(Vec::new()),
             result => result?,
         };
         let mut readiness = open.iter().map(|pipe| pipe.any().unwrap_or(true));
-        let [has_events, has_output] = pipes.map(|pipe| pipe.is_some() && readiness.next() == Some(true));
+        let [has_events, has_output] =
+            pipes.map(|pipe| pipe.is_some() && readiness.next() == Some(true));
 
         let mut buffer = [0; 1 << 16];
         if has_output {
-            self.log.push(read_some(&mut self.connection.output, &mut buffer)?);
+            self.log
+                .push(read_some(&mut self.connection.output, &mut buffer)?);
         }
-        let bytes = if has_events { read_some(&mut self.connection.events, &mut buffer)? } else { &[] };
+        let bytes = if has_events {
+            read_some(&mut self.connection.events, &mut buffer)?
+        } else {
+            &[]
+        };
         let mut events = Vec::new();
         for part in bytes.split_inclusive(|&byte| byte == b'\n') {
             self.unfinished_event.extend(part);
@@ -225,27 +295,35 @@ impl<'a> Worker<'a> {
 
     fn passed_limit(&mut self) -> Option<End> {
         let now = Instant::now();
-        let deadline =
-            self.started.map_or(self.fed + LONGEST_START, |started| started + self.job.limits.time + GRACE);
+        let deadline = self.started.map_or(self.fed + LONGEST_START, |started| {
+            started + self.job.limits.time + GRACE
+        });
         if now >= self.next_sample || now > deadline {
             self.sample();
             // On a host with many processes a sample is slow, and must not take a core from the runs.
-            self.next_sample =
-                now + (now.elapsed() * 25).max(Duration::from_millis(SAMPLE_INTERVAL_MILLIS.into()));
+            self.next_sample = now
+                + (now.elapsed() * 25).max(Duration::from_millis(SAMPLE_INTERVAL_MILLIS.into()));
         }
         if self.usage.peak_memory > self.job.limits.memory {
             Some(self.out_of_memory())
         } else if self.log.total as u64 > MOST_OUTPUT.0 {
-            Some(End::Stopped(Limit::Output, format!("it was killed for printing more than {MOST_OUTPUT}")))
+            Some(End::Stopped(
+                Limit::Output,
+                format!("it was killed for printing more than {MOST_OUTPUT}"),
+            ))
         } else {
-            (now > deadline).then(|| End::Stopped(Limit::Time, "it was killed at the time limit".into()))
+            (now > deadline)
+                .then(|| End::Stopped(Limit::Time, "it was killed at the time limit".into()))
         }
     }
 
     fn out_of_memory(&self) -> End {
         End::Stopped(
             Limit::Memory,
-            format!("it used more than the memory limit of {}", ByteSize(self.job.limits.memory)),
+            format!(
+                "it used more than the memory limit of {}",
+                ByteSize(self.job.limits.memory)
+            ),
         )
     }
 
@@ -256,10 +334,16 @@ impl<'a> Worker<'a> {
             Process::read(self.connection.id).into_iter().collect()
         };
         let usage = &mut self.usage;
-        usage.peak_memory = usage.peak_memory.max(family.iter().map(|process| process.resident_bytes).sum());
-        usage.cpu_seconds = usage
-            .cpu_seconds
-            .max(family.iter().map(|process| process.cpu_seconds).sum::<f64>() - self.cpu_before);
+        usage.peak_memory = usage
+            .peak_memory
+            .max(family.iter().map(|process| process.resident_bytes).sum());
+        usage.cpu_seconds = usage.cpu_seconds.max(
+            family
+                .iter()
+                .map(|process| process.cpu_seconds)
+                .sum::<f64>()
+                - self.cpu_before,
+        );
     }
 
     /// Leaves nothing of the run alive.

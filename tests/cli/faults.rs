@@ -21,9 +21,15 @@ fn a_hung_solver_is_killed_and_keeps_its_incumbent() {
     let row = run(
         &sandbox,
         "time_limit = 0.5",
-        &format!("trap '' TERM INT; echo $$ > pid\n{}sleep 1000", print(POOR, ", \"bound\": 9")),
+        &format!(
+            "trap '' TERM INT; echo $$ > pid\n{}sleep 1000",
+            print(POOR, ", \"bound\": 9")
+        ),
     );
-    assert_eq!((verdict(&row), number(&row, "bound")), (["feasible", "time", "19.0"], 9.0));
+    assert_eq!(
+        (verdict(&row), number(&row, "bound")),
+        (["feasible", "time", "19.0"], 9.0)
+    );
     assert_ends(&sandbox.pid("pid"));
 }
 
@@ -31,7 +37,11 @@ fn a_hung_solver_is_killed_and_keeps_its_incumbent() {
 fn a_solver_that_stops_its_worker_is_killed_too() {
     let sandbox = Sandbox::new();
     assert_eq!(
-        verdict(&run(&sandbox, "time_limit = 0.5", "echo $$ > pid; kill -STOP $PPID; sleep 1000")),
+        verdict(&run(
+            &sandbox,
+            "time_limit = 0.5",
+            "echo $$ > pid; kill -STOP $PPID; sleep 1000"
+        )),
         ["no-solution", "time", ""]
     );
     assert_ends(&sandbox.pid("pid"));
@@ -43,7 +53,10 @@ fn a_crash_is_recorded_with_its_cause_log_and_incumbent() {
     let row = run(
         &sandbox,
         "",
-        &format!("{}echo early words >&2; echo last words >&2; kill -SEGV $$", print(POOR, "")),
+        &format!(
+            "{}echo early words >&2; echo last words >&2; kill -SEGV $$",
+            print(POOR, "")
+        ),
     );
     assert_eq!(verdict(&row), ["crashed", "", "19.0"]);
     assert!(row["cause"].contains("SIGSEGV") && row["cause"].contains("last words"));
@@ -67,7 +80,11 @@ fn a_flood_on_either_stream_is_cut_off_and_not_stored() {
     for flood in ["yes $(seq 200)", "yes >&2", "cat /dev/zero"] {
         let sandbox = Sandbox::new();
         assert_eq!(
-            verdict(&run(&sandbox, "time_limit = 100", &format!("{}{flood}", print(POOR, "")))),
+            verdict(&run(
+                &sandbox,
+                "time_limit = 100",
+                &format!("{}{flood}", print(POOR, ""))
+            )),
             ["feasible", "output", "19.0"],
             "{flood}"
         );
@@ -82,7 +99,10 @@ fn children_are_ended_even_if_they_detach_and_hold_the_pipe() {
     let row = run(
         &sandbox,
         "time_limit = 100",
-        &format!("({detach})\nuntil [ -s pid ]; do sleep 0.05; done\n{}", print(BEST, "")),
+        &format!(
+            "({detach})\nuntil [ -s pid ]; do sleep 0.05; done\n{}",
+            print(BEST, "")
+        ),
     );
     assert_eq!(verdict(&row), ["feasible", "", "14.0"]);
     assert_ends(&sandbox.pid("pid"));
@@ -90,18 +110,29 @@ fn children_are_ended_even_if_they_detach_and_hold_the_pipe() {
 
 #[test]
 fn a_false_solution_never_counts_but_the_best_valid_line_does() {
-    let cheat = print(&BEST.replace("14", "7"), ", \"objective\": 1, \"status\": \"optimal\"");
+    let cheat = print(
+        &BEST.replace("14", "7"),
+        ", \"objective\": 1, \"status\": \"optimal\"",
+    );
     let row = run(&Sandbox::new(), "", &cheat);
     assert!(verdict(&row) == ["invalid", "", ""] && row["cause"].contains("separation"));
-    let row =
-        run(&Sandbox::new(), "", &format!("echo chatter\n{}{cheat}{}", print(BEST, ""), print(POOR, "")));
+    let row = run(
+        &Sandbox::new(),
+        "",
+        &format!(
+            "echo chatter\n{}{cheat}{}",
+            print(BEST, ""),
+            print(POOR, "")
+        ),
+    );
     assert_eq!(verdict(&row), ["feasible", "", "14.0"]);
 }
 
 #[test]
 fn claims_that_another_run_refutes_are_flagged_and_prove_nothing() {
     let sandbox = Sandbox::new();
-    let (boaster, bounder) = (print(POOR, ", \"status\": \"optimal\""), print(POOR, ", \"bound\": 15"));
+    let boaster = print(POOR, ", \"status\": \"optimal\"");
+    let bounder = print(POOR, ", \"bound\": 15");
     sandbox.study(
         "",
         &[],
@@ -112,18 +143,38 @@ fn claims_that_another_run_refutes_are_flagged_and_prove_nothing() {
             ("honest", &print(BEST, "")),
         ],
     );
-    sandbox.run("run study.toml --out out").ok().says(&["3 CONTRADICTED CLAIMS", "boaster on wu-table2"]);
+    sandbox
+        .run("run study.toml --out out")
+        .ok()
+        .says(&["3 CONTRADICTED CLAIMS", "boaster on wu-table2"]);
     let rows = sandbox.rows("out/runs.csv");
-    assert!(rows.iter().all(|row| (row["status"] == "invalid") == (row["solver"] != "honest")
-        && row["gap_reference"] == "best-known"));
-    assert!(sandbox.read("out/report.html").contains("Contradicted claims"));
+    assert!(rows.iter().all(
+        |row| (row["status"] == "invalid") == (row["solver"] != "honest")
+            && row["gap_reference"] == "best-known"
+    ));
+    assert!(
+        sandbox
+            .read("out/report.html")
+            .contains("Contradicted claims")
+    );
 }
 
 #[test]
 fn a_missing_program_fails_only_its_own_runs() {
     let sandbox = Sandbox::new();
     sandbox.study("", &["fcfs"], &[("mine", "")]);
-    sandbox.write("study.toml", sandbox.read("study.toml").replace("\"sh\"", "\"no-such-program\""));
-    sandbox.run("run study.toml --out out").ok().says(&["no program `no-such-program`"]);
-    assert_eq!(row(&sandbox.rows("out/runs.csv"), "mine")["status"], "crashed");
+    sandbox.write(
+        "study.toml",
+        sandbox
+            .read("study.toml")
+            .replace("\"sh\"", "\"no-such-program\""),
+    );
+    sandbox
+        .run("run study.toml --out out")
+        .ok()
+        .says(&["no program `no-such-program`"]);
+    assert_eq!(
+        row(&sandbox.rows("out/runs.csv"), "mine")["status"],
+        "crashed"
+    );
 }

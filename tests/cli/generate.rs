@@ -5,11 +5,31 @@ use crate::support::Sandbox;
 fn each_family_gives_its_golden_instance() {
     let sandbox = Sandbox::new();
     let golden = [
-        ("two-stream", 20, r#"{"id":"v20","movement":"l1","release":52.243}"#),
-        ("streams --streams 4", 40, r#"{"id":"v40","movement":"l4","release":87.66}"#),
-        ("four-way --scenario 3", 166, r#"{"id":"v166","movement":"N","release":119.524}"#),
-        ("four-way --rate 700 --arrivals poisson", 78, r#"{"id":"v78","movement":"N","release":117.32}"#),
-        ("turning --lanes 3", 100, r#"{"id":"v100","movement":"N0-left","release":99.524}"#),
+        (
+            "two-stream",
+            20,
+            r#"{"id":"v20","movement":"l1","release":52.243}"#,
+        ),
+        (
+            "streams --streams 4",
+            40,
+            r#"{"id":"v40","movement":"l4","release":87.66}"#,
+        ),
+        (
+            "four-way --scenario 3",
+            166,
+            r#"{"id":"v166","movement":"N","release":119.524}"#,
+        ),
+        (
+            "four-way --rate 700 --arrivals poisson",
+            78,
+            r#"{"id":"v78","movement":"N","release":117.32}"#,
+        ),
+        (
+            "turning --lanes 3",
+            100,
+            r#"{"id":"v100","movement":"N0-left","release":99.524}"#,
+        ),
         (
             "crossing --exits flexible",
             121,
@@ -17,10 +37,15 @@ fn each_family_gives_its_golden_instance() {
         ),
     ];
     for (arguments, count, last) in golden {
-        let instance = sandbox.run(&format!("generate {arguments} --seed 7")).json();
+        let instance = sandbox
+            .run(&format!("generate {arguments} --seed 7"))
+            .json();
         let vehicles = instance["vehicles"].as_array().unwrap();
         assert_eq!(
-            (vehicles.len(), vehicles[vehicles.len() - 1].to_string().as_str()),
+            (
+                vehicles.len(),
+                vehicles[vehicles.len() - 1].to_string().as_str()
+            ),
             (count, last),
             "{arguments}"
         );
@@ -30,7 +55,9 @@ fn each_family_gives_its_golden_instance() {
 #[test]
 fn bais_scenarios_have_the_papers_vehicle_counts() {
     let count = |scenario| {
-        Sandbox::new().run(&format!("generate four-way --scenario {scenario}")).json()["vehicles"]
+        Sandbox::new()
+            .run(&format!("generate four-way --scenario {scenario}"))
+            .json()["vehicles"]
             .as_array()
             .unwrap()
             .len()
@@ -41,7 +68,13 @@ fn bais_scenarios_have_the_papers_vehicle_counts() {
 #[test]
 fn wrong_and_oversized_parameters_are_refused() {
     let sandbox = Sandbox::new();
-    sandbox.run("generate four-way --scenario 5").fails(2, &["scenario", "1 to 4"]);
-    sandbox.run("generate four-way --horizon 100000000").fails(2, &["limit"]);
-    sandbox.run("generate turning --left 0.7 --right 0.7").fails(2, &["more than 1"]);
+    sandbox
+        .run("generate four-way --scenario 5")
+        .fails(2, &["scenario", "1 to 4"]);
+    sandbox
+        .run("generate four-way --horizon 100000000")
+        .fails(2, &["limit"]);
+    sandbox
+        .run("generate turning --left 0.7 --right 0.7")
+        .fails(2, &["more than 1"]);
 }

@@ -7,7 +7,9 @@ use crate::support::{Sandbox, utf16};
 const FILES: &str = "--net tee.net.xml --routes tee.rou.xml";
 
 fn import(sandbox: &Sandbox, arguments: &str) -> Value {
-    sandbox.run(&format!("import sumo {arguments} -o tee.json")).ok();
+    sandbox
+        .run(&format!("import sumo {arguments} -o tee.json"))
+        .ok();
     sandbox.json("tee.json")
 }
 
@@ -17,34 +19,53 @@ fn releases(instance: &Value, id: &str) -> Vec<f64> {
         .unwrap()
         .iter()
         .filter(|vehicle| vehicle["id"].as_str().unwrap().starts_with(id));
-    vehicles.map(|vehicle| vehicle["release"].as_f64().unwrap()).collect()
+    vehicles
+        .map(|vehicle| vehicle["release"].as_f64().unwrap())
+        .collect()
 }
 
 #[test]
 fn vehicles_trips_and_flows_are_released_at_free_flow_and_the_rest_is_accounted_for() {
     let sandbox = Sandbox::new();
-    sandbox.run(&format!("import sumo {FILES} -o tee.json")).ok().says(&[
-        "6 links",
-        "104 vehicles",
-        "1 links for pedestrians",
-        "1 persons",
-        "1 vehicles that do not cross the junction (first: short)",
-    ]);
+    sandbox
+        .run(&format!("import sumo {FILES} -o tee.json"))
+        .ok()
+        .says(&[
+            "6 links",
+            "104 vehicles",
+            "1 links for pedestrians",
+            "1 persons",
+            "1 vehicles that do not cross the junction (first: short)",
+        ]);
     let instance = sandbox.json("tee.json");
     assert_eq!(
         ["hourly", "periodic", "counted", "certain"].map(|flow| releases(&instance, flow).len()),
         [60, 30, 7, 5]
     );
     // 91.6 m at its own 5 m/s, and 198.5 + 3 + 93.3 m at the limit of 10 m/s.
-    assert_eq!([releases(&instance, "lone"), releases(&instance, "routed")], [[28.32], [59.48]]);
-    sandbox.run("solve tee.json --solver exact").ok().says(&["optimal"]);
+    assert_eq!(
+        [releases(&instance, "lone"), releases(&instance, "routed")],
+        [[28.32], [59.48]]
+    );
+    sandbox
+        .run("solve tee.json --solver exact")
+        .ok()
+        .says(&["optimal"]);
 }
 
 #[test]
 fn conflicts_come_from_the_foe_matrix_and_separations_from_options_if_given() {
-    let instance = import(&Sandbox::new(), &format!("{FILES} --headway 1.5 --clearance 4"));
+    let instance = import(
+        &Sandbox::new(),
+        &format!("{FILES} --headway 1.5 --clearance 4"),
+    );
     let index = |id: &str| {
-        instance["movements"].as_array().unwrap().iter().position(|movement| movement["id"] == id).unwrap()
+        instance["movements"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .position(|movement| movement["id"] == id)
+            .unwrap()
     };
     let separation = |a, b| instance["separation"][index(a)][index(b)].as_f64();
     assert_eq!(separation("e_T_1>T_w_0", "e_T_1>T_s_0"), Some(1.5));
@@ -58,10 +79,13 @@ fn a_configuration_with_gzipped_and_utf16_files_reads_the_same() {
     let plain = import(&sandbox, &format!("{FILES} --from 100 --to 200"));
     assert_eq!(releases(&plain, "hourly").len(), 10);
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    packed.write_all(sandbox.read("tee.net.xml").as_bytes()).unwrap();
+    packed
+        .write_all(sandbox.read("tee.net.xml").as_bytes())
+        .unwrap();
     sandbox.write("n.net.xml.gz", packed.finish().unwrap());
     sandbox.write("r.rou.xml", utf16(&sandbox.read("tee.rou.xml")));
-    let input = r#"<input><net-file value="n.net.xml.gz"/><route-files value="r.rou.xml"/></input>"#;
+    let input =
+        r#"<input><net-file value="n.net.xml.gz"/><route-files value="r.rou.xml"/></input>"#;
     sandbox.write(
         "c.sumocfg",
         format!(
@@ -88,12 +112,17 @@ fn random_flows_and_distributions_follow_their_rates_and_the_seed() {
         .iter()
         .filter(|vehicle| vehicle["movement"] == "s_T_0>T_w_0")
         .count();
-    assert!((1850..2150).contains(&releases(&instance, "poisson").len()) && (1380..1620).contains(&westward));
     assert!(
-        (900..1100).contains(&releases(&instance, "coin").len()) && releases(&instance, "few").len() == 4
+        (1850..2150).contains(&releases(&instance, "poisson").len())
+            && (1380..1620).contains(&westward)
     );
     assert!(
-        import(&sandbox, FILES) == instance && import(&sandbox, &format!("{FILES} --seed 2")) != instance
+        (900..1100).contains(&releases(&instance, "coin").len())
+            && releases(&instance, "few").len() == 4
+    );
+    assert!(
+        import(&sandbox, FILES) == instance
+            && import(&sandbox, &format!("{FILES} --seed 2")) != instance
     );
 }
 
@@ -103,14 +132,20 @@ fn faults_name_file_line_and_cause_and_several_junctions_are_listed() {
     sandbox
         .run("import sumo --net tee.rou.xml --routes tee.rou.xml -o x.json")
         .fails(2, &["holds <routes>, not <net>"]);
-    sandbox.write("bad.xml", sandbox.read("tee.rou.xml").replace("s_T T_e", "s_T T_x"));
+    sandbox.write(
+        "bad.xml",
+        sandbox.read("tee.rou.xml").replace("s_T T_e", "s_T T_x"),
+    );
     sandbox
         .run("import sumo --net tee.net.xml --routes bad.xml -o x.json")
         .fails(2, &["bad.xml", "line 10", "no edge `T_x`"]);
     let net = sandbox.read("tee.net.xml");
     let junction = &net[net.find("<junction id=\"T\"").unwrap()..];
     let twin = junction[..junction.find("</junction>").unwrap()].replace("id=\"T\"", "id=\"twin\"");
-    sandbox.write("tee.net.xml", net.replace("</net>", &format!("{twin}</junction></net>")));
+    sandbox.write(
+        "tee.net.xml",
+        net.replace("</net>", &format!("{twin}</junction></net>")),
+    );
     sandbox
         .run(&format!("import sumo {FILES} -o x.json"))
         .fails(2, &["--junction", "T (traffic_light", "twin"]);

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod examples;
 mod export;
 mod faults;
 mod generate;
@@ -10,6 +11,7 @@ mod import_tables;
 mod plugins;
 mod report;
 mod resume;
+mod rust_plugins;
 mod simulate;
 mod slurm;
 mod solve;

@@ -3,26 +3,48 @@ use crate::support::{BEST, POOR, Sandbox, number, print, row};
 #[test]
 fn hostile_names_stay_text_in_every_format() {
     let sandbox = Sandbox::new();
-    sandbox.study("", &["exact"], &[("<b>&_%$", &print(BEST, "")), ("=1+1", &print(POOR, ""))]);
+    sandbox.study(
+        "",
+        &["exact"],
+        &[("<b>&_%$", &print(BEST, "")), ("=1+1", &print(POOR, ""))],
+    );
     sandbox.write(
         "study.toml",
-        sandbox.read("study.toml").replace("report.standard_figures = false", "name = '</title><b>'"),
+        sandbox
+            .read("study.toml")
+            .replace("report.standard_figures = false", "name = '</title><b>'"),
     );
     sandbox.run("run study.toml --out out").ok();
-    for file in
-        ["report.html", "figures/gap-sequencing.svg", "figures/profile-sequencing.svg", "tables/summary.md"]
-    {
-        let text = sandbox.read(&format!("out/{file}"));
-        assert!(text.contains("&lt;b&gt;&amp;") && !text.contains("<b>"), "{file}");
-    }
-    for file in ["runs.csv", "summary.csv", "tables/pairs.csv", "figures/gap-sequencing.csv"] {
+    for file in [
+        "report.html",
+        "figures/gap-sequencing.svg",
+        "figures/profile-sequencing.svg",
+        "tables/summary.md",
+    ] {
         let text = sandbox.read(&format!("out/{file}"));
         assert!(
-            text.matches("=1+1").count() > 0 && text.matches("=1+1").count() == text.matches("'=1+1").count(),
+            text.contains("&lt;b&gt;&amp;") && !text.contains("<b>"),
             "{file}"
         );
     }
-    assert!(sandbox.read("out/tables/summary.tex").contains(r"\textless{}b\textgreater{}\&\_\%\$"));
+    for file in [
+        "runs.csv",
+        "summary.csv",
+        "tables/pairs.csv",
+        "figures/gap-sequencing.csv",
+    ] {
+        let text = sandbox.read(&format!("out/{file}"));
+        assert!(
+            text.matches("=1+1").count() > 0
+                && text.matches("=1+1").count() == text.matches("'=1+1").count(),
+            "{file}"
+        );
+    }
+    assert!(
+        sandbox
+            .read("out/tables/summary.tex")
+            .contains(r"\textless{}b\textgreater{}\&\_\%\$")
+    );
     assert!(!sandbox.read("out/report.html").contains("http"));
 }
 
@@ -30,9 +52,14 @@ fn hostile_names_stay_text_in_every_format() {
 fn statistics_match_values_worked_by_hand_and_failures_are_not_dropped() {
     let sandbox = Sandbox::new();
     let flaky = format!("[ $GIVEWAY_SEED = 0 ] || exit 3\n{}", print(BEST, ""));
-    sandbox.study("repeats = 2\nreport.shift = 2", &["fcfs", "exact"], &[("flaky", &flaky)]);
+    sandbox.study(
+        "repeats = 2\nreport.shift = 2",
+        &["fcfs", "exact"],
+        &[("flaky", &flaky)],
+    );
     sandbox.run("run study.toml --out out").ok().says(&["†"]);
-    let (runs, summary) = (sandbox.rows("out/runs.csv"), sandbox.rows("out/summary.csv"));
+    let runs = sandbox.rows("out/runs.csv");
+    let summary = sandbox.rows("out/summary.csv");
     let (fcfs, flaky) = (row(&summary, "fcfs"), row(&summary, "flaky"));
     assert!(
         (number(fcfs, "mean_gap") - 4.0 / 14.0).abs() < 1e-9
@@ -47,8 +74,11 @@ fn statistics_match_values_worked_by_hand_and_failures_are_not_dropped() {
     let quick = number(row(&runs, "flaky"), "seconds");
     assert!((number(flaky, "sgm_seconds") - (((quick + 2.0) * 12.0).sqrt() - 2.0)).abs() < 1e-6);
     assert_eq!(flaky["common_instances"], "0");
-    let ranking: Vec<String> =
-        sandbox.rows("out/tables/ranking.csv").iter().map(|row| row["Solver"].clone()).collect();
+    let ranking: Vec<String> = sandbox
+        .rows("out/tables/ranking.csv")
+        .iter()
+        .map(|row| row["Solver"].clone())
+        .collect();
     assert_eq!(ranking, ["exact", "fcfs", "flaky"]);
 }
 
@@ -67,7 +97,10 @@ figures = [
     { name = "typo", x = "windw", y = "gap" },
 ]"#;
     sandbox.write("study.toml", study);
-    sandbox.run("run study.toml --out out").ok().says(&["figure `typo`", "did you mean `window`"]);
+    sandbox
+        .run("run study.toml --out out")
+        .ok()
+        .says(&["figure `typo`", "did you mean `window`"]);
     assert_eq!(
         ["figures/line", "figures/heat", "tables/pivot"]
             .map(|name| sandbox.rows(&format!("out/{name}.csv")).len()),
@@ -76,7 +109,11 @@ figures = [
     std::fs::remove_dir_all(sandbox.path("out/instances")).unwrap();
     sandbox.run("report out --out again").ok();
     for file in ["runs.csv", "summary.csv", "figures/line.svg", "report.html"] {
-        assert_eq!(sandbox.read(&format!("again/{file}")), sandbox.read(&format!("out/{file}")), "{file}");
+        assert_eq!(
+            sandbox.read(&format!("again/{file}")),
+            sandbox.read(&format!("out/{file}")),
+            "{file}"
+        );
     }
 }
 
@@ -87,20 +124,41 @@ fn folders_merge_with_a_warning_where_limits_or_hardware_differ() {
     sandbox.run("run study.toml --out a").ok();
     sandbox.study("", &["fcfs", "exact"], &[]);
     sandbox.run("run study.toml --out b").ok();
-    assert!(!sandbox.run("report a b --out ab").ok().err.contains("differ"));
+    assert!(
+        !sandbox
+            .run("report a b --out ab")
+            .ok()
+            .err
+            .contains("differ")
+    );
     assert_eq!(
-        sandbox.rows("ab/runs.csv").iter().map(|row| row["gap_reference"].as_str()).collect::<Vec<_>>(),
+        sandbox
+            .rows("ab/runs.csv")
+            .iter()
+            .map(|row| row["gap_reference"].as_str())
+            .collect::<Vec<_>>(),
         ["optimum"; 2]
     );
 
     sandbox.study("time_limit = 1", &["fcfs"], &[]);
     sandbox.run("run study.toml --out c").ok();
-    let journal = std::fs::read_dir(sandbox.path("c/records")).unwrap().next().unwrap().unwrap().path();
+    let journal = std::fs::read_dir(sandbox.path("c/records"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path();
     std::fs::write(
         &journal,
-        std::fs::read_to_string(&journal).unwrap().replace("\"cpu\":\"", "\"cpu\":\"another "),
+        std::fs::read_to_string(&journal)
+            .unwrap()
+            .replace("\"cpu\":\"", "\"cpu\":\"another "),
     )
     .unwrap();
-    sandbox.run("report a c --out ac").ok().says(&["differ in limits", "differ in hardware", "fcfs [c]"]);
+    sandbox.run("report a c --out ac").ok().says(&[
+        "differ in limits",
+        "differ in hardware",
+        "fcfs [c]",
+    ]);
     sandbox.run("report nowhere").fails(2, &["plan.json"]);
 }

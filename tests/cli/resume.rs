@@ -9,11 +9,21 @@ const RUN: &str = "run study.toml --out out --jobs 1";
 
 fn to_do(sandbox: &Sandbox, line: &str, count: usize) {
     sandbox.run(line).ok().says(&[&format!(", {count} to do")]);
-    assert!(sandbox.rows("out/runs.csv").iter().all(|row| row["status"] != "missing"));
+    assert!(
+        sandbox
+            .rows("out/runs.csv")
+            .iter()
+            .all(|row| row["status"] != "missing")
+    );
 }
 
 fn journal(sandbox: &Sandbox) -> PathBuf {
-    fs::read_dir(sandbox.path("out/records")).unwrap().next().unwrap().unwrap().path()
+    fs::read_dir(sandbox.path("out/records"))
+        .unwrap()
+        .next()
+        .unwrap()
+        .unwrap()
+        .path()
 }
 
 #[test]
@@ -21,16 +31,26 @@ fn identity_is_content_settings_version_and_limits_but_not_order_or_name() {
     let sandbox = Sandbox::new();
     sandbox.study("", &["fcfs", "rolling:inner=exact"], &[]);
     to_do(&sandbox, RUN, 2);
-    sandbox.study("", &["wu-dp", "Rolling:window=20.0,inner=exact", "fcfs"], &[]);
+    sandbox.study(
+        "",
+        &["wu-dp", "Rolling:window=20.0,inner=exact", "fcfs"],
+        &[],
+    );
     to_do(&sandbox, RUN, 1);
     sandbox.write(
         "wu-table2.json",
-        sandbox.read("wu-table2.json").replace("\"format\"", "\"name\": \"renamed\",   \"format\""),
+        sandbox
+            .read("wu-table2.json")
+            .replace("\"format\"", "\"name\": \"renamed\",   \"format\""),
     );
     to_do(&sandbox, RUN, 0);
     to_do(&sandbox, &format!("{RUN} --rerun rolling"), 1);
-    sandbox
-        .write("wu-table2.json", sandbox.read("wu-table2.json").replace("\"release\": 4", "\"release\": 5"));
+    sandbox.write(
+        "wu-table2.json",
+        sandbox
+            .read("wu-table2.json")
+            .replace("\"release\": 4", "\"release\": 5"),
+    );
     to_do(&sandbox, RUN, 3);
     sandbox.study("time_limit = 3", &["fcfs"], &[]);
     to_do(&sandbox, RUN, 1);
@@ -39,21 +59,38 @@ fn identity_is_content_settings_version_and_limits_but_not_order_or_name() {
 #[test]
 fn an_edited_heuristic_or_helper_is_never_served_stale_results() {
     let sandbox = Sandbox::new();
-    sandbox.study("", &["fcfs"], &[("mine", "echo run >> calls.txt; . ./helper.sh")]);
+    sandbox.study(
+        "",
+        &["fcfs"],
+        &[("mine", "echo run >> calls.txt; . ./helper.sh")],
+    );
     sandbox.write("helper.sh", print(POOR, ""));
     to_do(&sandbox, RUN, 2);
     to_do(&sandbox, RUN, 0);
     sandbox.write("helper.sh", print(BEST, ""));
     to_do(&sandbox, RUN, 1);
-    assert_eq!(row(&sandbox.rows("out/runs.csv"), "mine")["objective"], "14.0");
+    assert_eq!(
+        row(&sandbox.rows("out/runs.csv"), "mine")["objective"],
+        "14.0"
+    );
     assert_eq!(sandbox.read("calls.txt").lines().count(), 2);
 }
 
 #[test]
 fn a_heuristic_that_is_edited_during_its_run_is_not_recorded() {
     let sandbox = Sandbox::new();
-    sandbox.study("", &[], &[("mine", &format!("{}echo '# edited' >> script0.sh\n", print(BEST, "")))]);
-    sandbox.run(RUN).ok().says(&["changed during the study", "1 of 1 runs are missing"]);
+    sandbox.study(
+        "",
+        &[],
+        &[(
+            "mine",
+            &format!("{}echo '# edited' >> script0.sh\n", print(BEST, "")),
+        )],
+    );
+    sandbox
+        .run(RUN)
+        .ok()
+        .says(&["changed during the study", "1 of 1 runs are missing"]);
 }
 
 #[test]
@@ -63,7 +100,13 @@ fn ctrl_c_and_kill_9_stop_the_workers_lose_nothing_and_free_the_folder() {
         sandbox.study(
             "time_limit = 500",
             &["fcfs", "exact"],
-            &[("slow", &format!("[ -e pid ] || {{ echo $$ > pid; sleep 1000; }}\n{}", print(BEST, "")))],
+            &[(
+                "slow",
+                &format!(
+                    "[ -e pid ] || {{ echo $$ > pid; sleep 1000; }}\n{}",
+                    print(BEST, "")
+                ),
+            )],
         );
         let study = sandbox.start(RUN);
         let solver = sandbox.pid("pid");
@@ -71,10 +114,16 @@ fn ctrl_c_and_kill_9_stop_the_workers_lose_nothing_and_free_the_folder() {
         signal(name, study.id());
         let output = Output::from(study.wait_with_output().unwrap());
         if name == "INT" {
-            output.fails(130, &["to resume, run `giveway run study.toml --out out --jobs 1`"]);
+            output.fails(
+                130,
+                &["to resume, run `giveway run study.toml --out out --jobs 1`"],
+            );
         }
         assert_ends(&solver);
-        sandbox.run("report out").ok().says(&["1 of 3 runs are missing"]);
+        sandbox
+            .run("report out")
+            .ok()
+            .says(&["1 of 3 runs are missing"]);
         to_do(&sandbox, RUN, 1);
     }
 }
@@ -97,11 +146,24 @@ fn a_torn_record_or_damaged_instance_is_made_again() {
 #[test]
 fn a_full_disk_stops_the_study_and_keeps_what_was_stored() {
     let sandbox = Sandbox::new();
-    sandbox.study("repeats = 12", &[], &[("wordy", &format!("seq 1000 >&2\n{}", print(BEST, "")))]);
-    let limited =
-        sandbox.command("sh", &format!("-c 'ulimit -f 40; exec \"$0\" {RUN}' '{PROGRAM}'")).output().unwrap();
+    sandbox.study(
+        "repeats = 12",
+        &[],
+        &[("wordy", &format!("seq 1000 >&2\n{}", print(BEST, "")))],
+    );
+    let limited = sandbox
+        .command(
+            "sh",
+            &format!("-c 'ulimit -f 40; exec \"$0\" {RUN}' '{PROGRAM}'"),
+        )
+        .output()
+        .unwrap();
     Output::from(limited).fails(1, &["cannot store a result", "to resume"]);
-    let stored = fs::read_to_string(journal(&sandbox)).unwrap().matches('\n').count() - 1;
+    let stored = fs::read_to_string(journal(&sandbox))
+        .unwrap()
+        .matches('\n')
+        .count()
+        - 1;
     assert!(stored > 0);
     to_do(&sandbox, RUN, 12 - stored);
 }
@@ -111,8 +173,10 @@ fn a_result_folder_of_format_1_opens_whole() {
     let sandbox = Sandbox::new();
     sandbox.run("report results-format-1").ok();
     let rows = sandbox.rows("results-format-1/runs.csv");
-    let seen: Vec<_> =
-        rows.iter().map(|row| ["solver", "status", "objective"].map(|column| row[column].as_str())).collect();
+    let seen: Vec<_> = rows
+        .iter()
+        .map(|row| ["solver", "status", "objective"].map(|column| row[column].as_str()))
+        .collect();
     assert_eq!(
         seen,
         [

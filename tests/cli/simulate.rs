@@ -10,7 +10,8 @@ fn a_shipped_scenario_runs_by_name_with_plot_and_replay() {
             && result["mean_delay"].as_f64().unwrap() > 0.0
     );
     assert!(
-        sandbox.read("paths.svg").contains("Position (m)") && !sandbox.read("film.html").contains("http")
+        sandbox.read("paths.svg").contains("Position (m)")
+            && !sandbox.read("film.html").contains("http")
     );
 }
 
@@ -18,16 +19,27 @@ fn a_shipped_scenario_runs_by_name_with_plot_and_replay() {
 fn mistakes_are_named() {
     let sandbox = Sandbox::new();
     sandbox.write("mine.toml", "format = 1\ndurration = 5");
-    sandbox.run("simulate mine.toml --controller cvas").fails(2, &["mine.toml", "did you mean `duration`"]);
-    sandbox.run("simulate wu --controller cvas:solver=mis").fails(2, &["does not take sequencing"]);
-    sandbox.run("simulate wu --controller sumo-signal").fails(2, &["--engine sumo"]);
-    sandbox.run("simulate wu --controller cvas --set approach=20").fails(2, &["approach", "to stop"]);
+    sandbox
+        .run("simulate mine.toml --controller cvas")
+        .fails(2, &["mine.toml", "did you mean `duration`"]);
+    sandbox
+        .run("simulate wu --controller cvas:solver=mis")
+        .fails(2, &["does not take sequencing"]);
+    sandbox
+        .run("simulate wu --controller sumo-signal")
+        .fails(2, &["--engine sumo"]);
+    sandbox
+        .run("simulate wu --controller cvas --set approach=20")
+        .fails(2, &["approach", "to stop"]);
 }
 
 #[test]
 fn a_missing_sumo_is_a_clear_error() {
     let output = Sandbox::new()
-        .command(crate::support::PROGRAM, "simulate wu --controller cvas --engine sumo")
+        .command(
+            crate::support::PROGRAM,
+            "simulate wu --controller cvas --engine sumo",
+        )
         .env("PATH", "")
         .env_remove("SUMO_HOME")
         .output();
@@ -39,11 +51,25 @@ fn simulations_share_the_store_and_the_report_with_solves() {
     let sandbox = Sandbox::new();
     let simulations = "[[simulations]]\nscenario = 'wu'\ncontrollers = ['fcfs', 'cvas', 'free-for-all']\nduration = 200\nrate = [400, 700]\nseeds = 2";
     sandbox.study(&format!("time_limit = 100\n{simulations}"), &["fcfs"], &[]);
-    sandbox.run("run study.toml --out out").ok().says(&["13 to do", "Controllers by scenario"]);
-    sandbox.run("run study.toml --out out").ok().says(&[", 0 to do"]);
+    sandbox
+        .run("run study.toml --out out")
+        .ok()
+        .says(&["13 to do", "Controllers by scenario"]);
+    sandbox
+        .run("run study.toml --out out")
+        .ok()
+        .says(&[", 0 to do"]);
     let rows = sandbox.rows("out/runs.csv");
-    let alone = sandbox.run("simulate wu --controller cvas --set duration=200 --set rate=400 --json").json();
-    assert_eq!(number(row(&rows, "cvas"), "mean_delay"), alone["mean_delay"].as_f64().unwrap());
-    assert!(rows.iter().all(|row| (row["status"] == "invalid") == row["cause"].contains("collisions")));
+    let alone = sandbox
+        .run("simulate wu --controller cvas --set duration=200 --set rate=400 --json")
+        .json();
+    assert_eq!(
+        number(row(&rows, "cvas"), "mean_delay"),
+        alone["mean_delay"].as_f64().unwrap()
+    );
+    assert!(
+        rows.iter()
+            .all(|row| (row["status"] == "invalid") == row["cause"].contains("collisions"))
+    );
     assert!(rows.iter().any(|row| row["status"] == "invalid"));
 }

@@ -17,16 +17,30 @@ files = "se*.json"
 fn a_study_is_swept_and_every_run_has_its_row() {
     let sandbox = Sandbox::new();
     sandbox.write("study.toml", utf16(&SWEEP.replace("horizon", "Horizon")));
-    sandbox.run("run study.toml --out out --jobs 2").ok().says(&["four-way", "proved optima"]);
+    sandbox
+        .run("run study.toml --out out --jobs 2")
+        .ok()
+        .says(&["four-way", "proved optima"]);
     let rows = sandbox.rows("out/runs.csv");
     assert_eq!(rows.len(), 5 * 7);
-    assert_eq!(rows.iter().filter(|row| row["status"] == "unsupported").count(), 4 + 4);
+    assert_eq!(
+        rows.iter()
+            .filter(|row| row["status"] == "unsupported")
+            .count(),
+        4 + 4
+    );
     let (fcfs, exact) = (row(&rows, "fcfs"), row(&rows, "exact"));
     assert!(
-        (number(fcfs, "gap") - (number(fcfs, "objective") / number(exact, "objective") - 1.0)).abs() < 1e-9
+        (number(fcfs, "gap") - (number(fcfs, "objective") / number(exact, "objective") - 1.0))
+            .abs()
+            < 1e-9
     );
     assert_eq!(
-        [&fcfs["gap_reference"], &fcfs["vehicles"], &row(&rows, "rolling:inner=exact,window=10")["window"]],
+        [
+            &fcfs["gap_reference"],
+            &fcfs["vehicles"],
+            &row(&rows, "rolling:inner=exact,window=10")["window"]
+        ],
         ["optimum", "22", "10.0"]
     );
     assert!(
@@ -54,15 +68,29 @@ fn mistakes_and_oversized_studies_are_refused_before_anything_is_written() {
         ("repeats = 2", "time_limt = 2", &["line 3", "time_limt"]),
         ("repeats = 2", "time_limit = -1", &["time_limit"]),
         ("\"mis\"", "\"miss\"", &["solvers", "did you mean `mis`"]),
-        ("horizon", "horizn", &["instances[0]", "did you mean `horizon`"]),
-        ("se*.json", "none/*.json", &["instances[1]", "matches no file"]),
+        (
+            "horizon",
+            "horizn",
+            &["instances[0]", "did you mean `horizon`"],
+        ),
+        (
+            "se*.json",
+            "none/*.json",
+            &["instances[1]", "matches no file"],
+        ),
         ("seeds = 2", "seeds = 9000000000000", &["limit"]),
-        ("horizon = 20\nseeds = 2", "horizon = 400000\nseeds = 500", &["generated vehicles", "limit"]),
+        (
+            "horizon = 20\nseeds = 2",
+            "horizon = 400000\nseeds = 500",
+            &["generated vehicles", "limit"],
+        ),
         ("format = 1", "format = 2", &["format"]),
     ];
     for (from, to, parts) in cases {
         sandbox.write("study.toml", SWEEP.replace(from, to));
-        sandbox.run("run study.toml --out out").fails(2, &[&["study.toml"], parts].concat());
+        sandbox
+            .run("run study.toml --out out")
+            .fails(2, &[&["study.toml"], parts].concat());
         assert!(!sandbox.path("out").exists());
     }
 }
@@ -71,16 +99,27 @@ fn mistakes_and_oversized_studies_are_refused_before_anything_is_written() {
 fn more_jobs_than_cores_is_warned_about() {
     let sandbox = Sandbox::new();
     sandbox.study("", &["fcfs"], &[]);
-    sandbox.run("run study.toml --out out --jobs 5000").ok().says(&["5000 jobs share"]);
+    sandbox
+        .run("run study.toml --out out --jobs 5000")
+        .ok()
+        .says(&["5000 jobs share"]);
 }
 
 #[test]
 fn every_shipped_study_is_valid_and_known_by_name() {
     let sandbox = Sandbox::new();
     for entry in std::fs::read_dir(source("instances/studies")).unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned();
+        let name = entry
+            .unwrap()
+            .path()
+            .file_stem()
+            .unwrap()
+            .to_string_lossy()
+            .into_owned();
         // This is checked after the whole study, and before any run.
-        sandbox.run(&format!("run {name} --out out --rerun nobody")).fails(2, &["--rerun", "nobody"]);
+        sandbox
+            .run(&format!("run {name} --out out --rerun nobody"))
+            .fails(2, &["--rerun", "nobody"]);
     }
 }
 
@@ -94,7 +133,10 @@ fn a_suite_brings_its_optima_and_can_be_verified() {
         rows.iter().all(|row| row["gap_reference"] == "optimum")
             && rows.iter().any(|row| number(row, "gap") > 0.1)
     );
-    sandbox.run("suite verify giveway-1 --tiers easy").ok().says(&[&format!("{} optima proved", rows.len())]);
+    sandbox
+        .run("suite verify giveway-1 --tiers easy")
+        .ok()
+        .says(&[&format!("{} optima proved", rows.len())]);
 }
 
 #[test]

@@ -24,7 +24,9 @@ fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
         let [sumo, builtin] = ["sumo", "builtin"].map(|engine| {
             simulate(
                 &sandbox,
-                &format!("{scenario} --controller {controller} --set duration=600 --engine {engine}"),
+                &format!(
+                    "{scenario} --controller {controller} --set duration=600 --engine {engine}"
+                ),
             )
         });
         assert_sound(&sumo);
@@ -37,7 +39,10 @@ fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
 #[test]
 #[ignore = "needs SUMO"]
 fn sumos_collision_check_fires_when_everyone_is_let_go() {
-    let result = simulate(&Sandbox::new(), "wu --controller free-for-all --engine sumo --set duration=300");
+    let result = simulate(
+        &Sandbox::new(),
+        "wu --controller free-for-all --engine sumo --set duration=300",
+    );
     assert!(result["collisions"].as_u64().unwrap() > 0);
 }
 
@@ -49,7 +54,14 @@ fn an_imported_network_runs_under_our_controllers_and_sumos_own() {
         "tee.toml",
         "format = 1\nengine = 'sumo'\nnet = 'tee.net.xml'\nroutes = 'tee.rou.xml'\nduration = 600",
     );
-    for controller in ["cvas", "uicp", "arow", "actuated", "sumo-signal", "sumo-all-way-stop"] {
+    for controller in [
+        "cvas",
+        "uicp",
+        "arow",
+        "actuated",
+        "sumo-signal",
+        "sumo-all-way-stop",
+    ] {
         let result = simulate(&sandbox, &format!("tee.toml --controller {controller}"));
         assert_eq!([&result["entered"], &result["exited"]], [104; 2]);
         // SUMO's own rules are not free of collisions by its own check.
@@ -64,7 +76,14 @@ fn an_imported_network_runs_under_our_controllers_and_sumos_own() {
 fn when_either_dies_the_other_ends() {
     for victim in ["sumo", "giveway"] {
         let sandbox = Sandbox::new();
-        let real = Output::from(sandbox.command("sh", "-c 'command -v sumo'").output().unwrap()).ok().out;
+        let real = Output::from(
+            sandbox
+                .command("sh", "-c 'command -v sumo'")
+                .output()
+                .unwrap(),
+        )
+        .ok()
+        .out;
         sandbox.write(
             "sumo",
             format!(
@@ -74,14 +93,36 @@ fn when_either_dies_the_other_ends() {
             ),
         );
         Output::from(sandbox.command("chmod", "+x sumo").output().unwrap()).ok();
-        let mut command =
-            sandbox.command(PROGRAM, "simulate wu --controller cvas --engine sumo --set duration=500000");
-        let path = format!("{}:{}", sandbox.path("").display(), std::env::var("PATH").unwrap());
-        let giveway = command.env("PATH", path).env("TMPDIR", sandbox.path("")).spawn().unwrap();
+        let mut command = sandbox.command(
+            PROGRAM,
+            "simulate wu --controller cvas --engine sumo --set duration=500000",
+        );
+        let path = format!(
+            "{}:{}",
+            sandbox.path("").display(),
+            std::env::var("PATH").unwrap()
+        );
+        let giveway = command
+            .env("PATH", path)
+            .env("TMPDIR", sandbox.path(""))
+            .spawn()
+            .unwrap();
         let sumo = sandbox.pid("pid");
         let is_running = |entry: std::fs::DirEntry| entry.path().join("collisions.xml").exists();
-        wait_until("SUMO to load", || std::fs::read_dir(sandbox.path("")).unwrap().flatten().any(is_running));
-        signal("KILL", if victim == "sumo" { sumo.clone() } else { giveway.id().to_string() });
+        wait_until("SUMO to load", || {
+            std::fs::read_dir(sandbox.path(""))
+                .unwrap()
+                .flatten()
+                .any(is_running)
+        });
+        signal(
+            "KILL",
+            if victim == "sumo" {
+                sumo.clone()
+            } else {
+                giveway.id().to_string()
+            },
+        );
         let output = Output::from(giveway.wait_with_output().unwrap());
         if victim == "sumo" {
             output.fails(1, &["SUMO failed", "SIGKILL"]);

@@ -57,9 +57,13 @@ impl Output {
 
 impl From<std::process::Output> for Output {
     fn from(output: std::process::Output) -> Self {
-        let [out, err] =
-            [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        Self { code: output.status.code(), out, err }
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        Self {
+            code: output.status.code(),
+            out,
+            err,
+        }
     }
 }
 
@@ -93,13 +97,20 @@ impl Sandbox {
     }
 
     pub fn rows(&self, name: &str) -> Vec<Row> {
-        csv::Reader::from_path(self.path(name)).unwrap().deserialize().map(Result::unwrap).collect()
+        csv::Reader::from_path(self.path(name))
+            .unwrap()
+            .deserialize()
+            .map(Result::unwrap)
+            .collect()
     }
 
     /// A study of wu-table2.json, with a shell script for each external solver.
     pub fn study(&self, settings: &str, built_in: &[&str], scripts: &[(&str, &str)]) {
-        let solvers: Vec<&str> =
-            built_in.iter().copied().chain(scripts.iter().map(|(name, _)| *name)).collect();
+        let solvers: Vec<&str> = built_in
+            .iter()
+            .copied()
+            .chain(scripts.iter().map(|(name, _)| *name))
+            .collect();
         let mut text = format!(
             "format = 1\nsolvers = {solvers:?}\nreport.standard_figures = false\n{settings}\n[[instances]]\nfiles = \"wu-table2.json\"\n"
         );
@@ -124,13 +135,19 @@ impl Sandbox {
         self.command(PROGRAM, line).output().unwrap().into()
     }
 
+    pub fn run_program(&self, program: &Path, line: &str) -> Output {
+        self.command(program, line).output().unwrap().into()
+    }
+
     pub fn start(&self, line: &str) -> Child {
         self.command(PROGRAM, line).spawn().unwrap()
     }
 
     /// Waits for a script to write its process id, and returns it.
     pub fn pid(&self, name: &str) -> String {
-        wait_until(name, || fs::read_to_string(self.path(name)).is_ok_and(|text| text.ends_with('\n')));
+        wait_until(name, || {
+            fs::read_to_string(self.path(name)).is_ok_and(|text| text.ends_with('\n'))
+        });
         self.read(name).trim().into()
     }
 }
@@ -164,7 +181,10 @@ pub fn number(row: &Row, column: &str) -> f64 {
 pub fn wait_until(what: &str, holds: impl Fn() -> bool) {
     let started = Instant::now();
     while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(120), "gave up waiting for {what}");
+        assert!(
+            started.elapsed() < Duration::from_secs(120),
+            "gave up waiting for {what}"
+        );
         std::thread::sleep(Duration::from_millis(20));
     }
 }
@@ -173,20 +193,38 @@ pub fn wait_until(what: &str, holds: impl Fn() -> bool) {
 pub fn assert_ends(pid: &str) {
     let state = || {
         Command::new("sh")
-            .args(["-c", "cut -d' ' -f3 /proc/$0/stat || ps -o state= -p $0", pid])
+            .args([
+                "-c",
+                "cut -d' ' -f3 /proc/$0/stat || ps -o state= -p $0",
+                pid,
+            ])
             .output()
             .unwrap()
             .stdout
     };
-    wait_until(&format!("process {pid} to end"), || matches!(state().first(), None | Some(b'Z')));
+    wait_until(&format!("process {pid} to end"), || {
+        matches!(state().first(), None | Some(b'Z'))
+    });
 }
 
 pub fn signal(name: &str, pid: impl ToString) {
     assert!(
-        Command::new("sh").args(["-c", "kill -$0 $1", name, &pid.to_string()]).status().unwrap().success()
+        Command::new("sh")
+            .args(["-c", "kill -$0 $1", name, &pid.to_string()])
+            .status()
+            .unwrap()
+            .success()
     );
 }
 
 pub fn utf16(text: &str) -> Vec<u8> {
-    format!("\u{FEFF}{}", text.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_le_bytes).collect()
+    format!("\u{FEFF}{}", text.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect()
+}
+
+/// `cargo test` builds the examples beside the program.
+pub fn example(name: &str) -> PathBuf {
+    Path::new(PROGRAM).with_file_name("examples").join(name)
 }

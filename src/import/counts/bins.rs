@@ -4,14 +4,16 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::header::{Header, is_heading};
+use crate::InputError;
 use crate::import::clock::{self, Clock, DAY, DateOrder, HOUR, WrittenDate, split_moment};
 use crate::import::sheet::{Row, folded};
 use crate::import::{Account, Request, listed};
-use crate::input::InputError;
 use crate::problem::Time;
 
-const SUMMARY_WORDS: [&str; 11] =
-    ["total", "sum", "peak", "phf", "percent", "average", "approach", "appr", "factor", "volume", "hourly"];
+const SUMMARY_WORDS: [&str; 11] = [
+    "total", "sum", "peak", "phf", "percent", "average", "approach", "appr", "factor", "volume",
+    "hourly",
+];
 
 #[derive(Clone)]
 pub struct Bin<'a> {
@@ -36,12 +38,18 @@ impl Bin<'_> {
     }
 
     fn shift(&mut self, by: Time) {
-        [&mut self.start, &mut self.end].into_iter().flatten().for_each(|time| *time += by);
+        [&mut self.start, &mut self.end]
+            .into_iter()
+            .flatten()
+            .for_each(|time| *time += by);
     }
 }
 
 /// A sheet may repeat its headings, and name its site and date in title rows.
-pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, Vec<Bin<'a>>), InputError> {
+pub fn read<'a>(
+    rows: &'a [Row],
+    account: &mut Account,
+) -> Result<(Vec<Header>, Vec<Bin<'a>>), InputError> {
     let (mut headers, mut bins): (Vec<Header>, Vec<Bin>) = (Vec::new(), Vec::new());
     let (mut site, mut date) = ("", None);
     for (index, row) in rows.iter().enumerate() {
@@ -63,8 +71,9 @@ pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, 
             let is_summary = row.cells.iter().any(|cell| {
                 cell.contains('%') || SUMMARY_WORDS.iter().any(|word| folded(cell).contains(word))
             });
-            if let Some(column) =
-                header.and_then(|header| header.start.or(header.end)).filter(|_| has_counts && !is_summary)
+            if let Some(column) = header
+                .and_then(|header| header.start.or(header.end))
+                .filter(|_| has_counts && !is_summary)
             {
                 return Err(row.error(
                     column,
@@ -74,25 +83,39 @@ pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, 
                     ),
                 ));
             }
-            account.leave_out(usize::from(has_counts), "rows of totals", || format!("line {}", row.line));
-            site = titled(row, &["site", "siteid", "sitecode", "intersection", "intid", "location"])
-                .unwrap_or(site);
+            account.leave_out(usize::from(has_counts), "rows of totals", || {
+                format!("line {}", row.line)
+            });
+            site = titled(
+                row,
+                &[
+                    "site",
+                    "siteid",
+                    "sitecode",
+                    "intersection",
+                    "intid",
+                    "location",
+                ],
+            )
+            .unwrap_or(site);
             date = titled(row, &["date", "startdate", "countdate"])
                 .and_then(|cell| split_moment(cell).0)
                 .or(date);
             continue;
         };
         // A blank cell continues the one above, as in a merged range.
-        site = header.site.map(|column| row.cell(column)).filter(|cell| !cell.is_empty()).unwrap_or(site);
+        site = header
+            .site
+            .map(|column| row.cell(column))
+            .filter(|cell| !cell.is_empty())
+            .unwrap_or(site);
         if let Some(column) = header.site.filter(|_| site.is_empty()) {
             return Err(row.error(column, "the row names no site"));
         }
         if let Some(column) = header.date.filter(|&column| !row.cell(column).is_empty()) {
-            date = Some(
-                split_moment(row.cell(column))
-                    .0
-                    .ok_or_else(|| row.error(column, format!("`{}` is not a date", row.cell(column))))?,
-            );
+            date = Some(split_moment(row.cell(column)).0.ok_or_else(|| {
+                row.error(column, format!("`{}` is not a date", row.cell(column)))
+            })?);
         }
         let has_meridiem = start.or(end).is_some_and(|clock| clock.has_meridiem);
         bins.push(Bin {
@@ -109,7 +132,9 @@ pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, 
         (true, _) => Err(InputError::new(
             "no row has headings for movements, such as NBL and NBT, or Left and Thru under Northbound",
         )),
-        (_, true) => Err(InputError::new("no row under the headings has a time of day")),
+        (_, true) => Err(InputError::new(
+            "no row under the headings has a time of day",
+        )),
         _ => Ok((headers, bins)),
     }
 }
@@ -118,12 +143,17 @@ pub fn read<'a>(rows: &'a [Row], account: &mut Account) -> Result<(Vec<Header>, 
 fn titled<'a>(row: &'a Row, names: &[&str]) -> Option<&'a str> {
     row.cells.iter().enumerate().find_map(|(column, cell)| {
         let (name, rest) = cell.split_once(':').unwrap_or((cell, ""));
-        let value = Some(rest.trim()).filter(|rest| !rest.is_empty()).unwrap_or(row.cell(column + 1));
+        let value = Some(rest.trim())
+            .filter(|rest| !rest.is_empty())
+            .unwrap_or(row.cell(column + 1));
         (names.contains(&folded(name).as_str()) && !value.is_empty()).then_some(value)
     })
 }
 
-fn times(row: &Row, header: &Header) -> Option<(Option<WrittenDate>, Option<Clock>, Option<Clock>)> {
+fn times(
+    row: &Row,
+    header: &Header,
+) -> Option<(Option<WrittenDate>, Option<Clock>, Option<Clock>)> {
     let parse = |text: &str| Clock::parse(text, true);
     let (date, text) = split_moment(row.cell(header.start.or(header.end)?));
     if let Some((start, end)) = text.split_once(['-', '–']).or(text.split_once(" to ")) {
@@ -131,7 +161,9 @@ fn times(row: &Row, header: &Header) -> Option<(Option<WrittenDate>, Option<Cloc
         // In `1:00-1:15 PM` the suffix is meant for both.
         let half_day = Time::from_millis(DAY.millis() / 2);
         if end.has_meridiem && !start.has_meridiem {
-            let length = (end.time - start.time).millis().rem_euclid(half_day.millis());
+            let length = (end.time - start.time)
+                .millis()
+                .rem_euclid(half_day.millis());
             start = Clock {
                 time: Time::from_millis((end.time.millis() - length).rem_euclid(DAY.millis())),
                 has_meridiem: true,
@@ -141,7 +173,13 @@ fn times(row: &Row, header: &Header) -> Option<(Option<WrittenDate>, Option<Cloc
     }
     let time = parse(text)?;
     Some(if header.start.is_some() {
-        (date, Some(time), header.end.and_then(|column| parse(split_moment(row.cell(column)).1)))
+        (
+            date,
+            Some(time),
+            header
+                .end
+                .and_then(|column| parse(split_moment(row.cell(column)).1)),
+        )
     } else {
         (date, None, Some(time))
     })
@@ -154,13 +192,18 @@ pub fn select<'a>(
     account: &mut Account,
 ) -> Result<Vec<Bin<'a>>, InputError> {
     let lines: Vec<usize> = bins.iter().map(|bin| bin.row.line).collect();
-    let order =
-        DateOrder::learn(bins.iter().filter_map(|bin| bin.date), request.settings.text("date-order"))?;
+    let order = DateOrder::learn(
+        bins.iter().filter_map(|bin| bin.date),
+        request.settings.text("date-order"),
+    )?;
     choose_site(&mut bins, request.settings.text("site"))?;
     choose_date(&mut bins, order, request)?;
     unwrap_clock(&mut bins, request)?;
     bins.sort_by_key(Bin::time);
-    if let Some(pair) = bins.windows(2).find(|pair| pair[0].time() == pair[1].time()) {
+    if let Some(pair) = bins
+        .windows(2)
+        .find(|pair| pair[0].time() == pair[1].time())
+    {
         let cause = format!(
             "{} is also the time of line {}; keep one row for each bin, site and date",
             clock::show(pair[1].time()),
@@ -178,8 +221,15 @@ pub fn select<'a>(
             .map(|line| format!("line {line}"))
             .unwrap_or_default()
     };
-    account.leave_out(lines.len() - bins.len(), "rows of other sites, dates or times", first_other);
-    for pair in bins.windows(2).filter(|pair| pair[0].period().end < pair[1].period().start) {
+    account.leave_out(
+        lines.len() - bins.len(),
+        "rows of other sites, dates or times",
+        first_other,
+    );
+    for pair in bins
+        .windows(2)
+        .filter(|pair| pair[0].period().end < pair[1].period().start)
+    {
         account.leave_out(1, "gaps between bins, which have no vehicles", || {
             format!("from {}", clock::show(pair[0].period().end))
         });
@@ -190,7 +240,9 @@ pub fn select<'a>(
 fn choose_site(bins: &mut Vec<Bin>, wanted: Option<&str>) -> Result<(), InputError> {
     let same = |a: &str, b: &str| {
         a.to_lowercase() == b.to_lowercase()
-            || a.replace(',', ".").parse::<f64>().is_ok_and(|number| b.parse() == Ok(number))
+            || a.replace(',', ".")
+                .parse::<f64>()
+                .is_ok_and(|number| b.parse() == Ok(number))
     };
     let sites: IndexSet<&str> = bins.iter().map(|bin| bin.site).collect();
     match wanted {
@@ -205,11 +257,19 @@ fn choose_site(bins: &mut Vec<Bin>, wanted: Option<&str>) -> Result<(), InputErr
             } else {
                 format!("it has {}", listed(sites))
             };
-            Err(InputError::new(format!("the file has no site `{wanted}`; {known}")))
+            Err(InputError::new(format!(
+                "the file has no site `{wanted}`; {known}"
+            )))
         }
         Some(wanted) => {
             let is_exact = sites.contains(wanted);
-            bins.retain(|bin| if is_exact { bin.site == wanted } else { same(bin.site, wanted) });
+            bins.retain(|bin| {
+                if is_exact {
+                    bin.site == wanted
+                } else {
+                    same(bin.site, wanted)
+                }
+            });
             Ok(())
         }
     }
@@ -226,20 +286,35 @@ fn choose_date(bins: &mut Vec<Bin>, order: DateOrder, request: &Request) -> Resu
         .map(|&date| Ok((date, order.read(date)?)))
         .collect::<Result<FxHashMap<_, _>, InputError>>()?;
     let known: std::collections::BTreeSet<_> = dates.values().copied().collect();
-    let choices =
-        || if known.is_empty() { "none".into() } else { listed(known.iter().map(ToString::to_string)) };
+    let choices = || {
+        if known.is_empty() {
+            "none".into()
+        } else {
+            listed(known.iter().map(ToString::to_string))
+        }
+    };
     if let Some(text) = wanted {
         let wanted = order.read(WrittenDate::parse(text).ok_or_else(|| {
-            InputError::at("--date", format!("`{text}` is not a date such as 2025-11-18"))
+            InputError::at(
+                "--date",
+                format!("`{text}` is not a date such as 2025-11-18"),
+            )
         })?)?;
         bins.retain(|bin| bin.date.is_some_and(|date| dates[&date] == wanted));
         return if bins.is_empty() {
-            Err(InputError::new(format!("the file has no counts on {wanted}; its dates are {}", choices())))
+            Err(InputError::new(format!(
+                "the file has no counts on {wanted}; its dates are {}",
+                choices()
+            )))
         } else {
             Ok(())
         };
     }
-    if known.len() > 1 && ["from", "to"].iter().any(|name| request.settings.text(name).is_some()) {
+    if known.len() > 1
+        && ["from", "to"]
+            .iter()
+            .any(|name| request.settings.text(name).is_some())
+    {
         return Err(InputError::new(format!(
             "the file has several dates; choose one with --date: {}",
             choices()
@@ -247,7 +322,9 @@ fn choose_date(bins: &mut Vec<Bin>, order: DateOrder, request: &Request) -> Resu
     }
     for bin in bins {
         bin.shift(Time::from_millis(
-            bin.date.zip(known.first()).map_or(0, |(date, &first)| (dates[&date] - first).num_milliseconds()),
+            bin.date.zip(known.first()).map_or(0, |(date, &first)| {
+                (dates[&date] - first).num_milliseconds()
+            }),
         ));
     }
     Ok(())
@@ -256,9 +333,14 @@ fn choose_date(bins: &mut Vec<Bin>, order: DateOrder, request: &Request) -> Resu
 /// Rows without a date of their own may run past midnight, or past noon on a 12-hour clock.
 fn unwrap_clock(bins: &mut [Bin], request: &Request) -> Result<(), InputError> {
     let hour = |bin: &Bin| bin.time().millis() / HOUR.millis() % 24;
-    let could_be_12_hour = bins.iter().all(|bin| !bin.has_meridiem && (1..=12).contains(&hour(bin)));
+    let could_be_12_hour = bins
+        .iter()
+        .all(|bin| !bin.has_meridiem && (1..=12).contains(&hour(bin)));
     let is_one_day = bins.iter().all(|bin| bin.date == bins[0].date);
-    let falls = bins.windows(2).filter(|pair| pair[1].time() < pair[0].time()).count();
+    let falls = bins
+        .windows(2)
+        .filter(|pair| pair[1].time() < pair[0].time())
+        .count();
     let (mut offset, mut previous): (Time, Option<(Time, i64)>) = (Time::ZERO, None);
     for bin in bins.iter_mut().filter(|_| is_one_day && falls <= 1) {
         if let Some((_, last_hour)) = previous.filter(|&(time, _)| bin.time() < time) {
@@ -282,10 +364,17 @@ fn unwrap_clock(bins: &mut [Bin], request: &Request) -> Result<(), InputError> {
 
 fn complete_periods(bins: &mut [Bin], request: &Request) -> Result<(), InputError> {
     let mut steps: FxHashMap<Time, usize> = FxHashMap::default();
-    bins.windows(2).for_each(|pair| *steps.entry(pair[1].time() - pair[0].time()).or_default() += 1);
-    let commonest =
-        steps.into_iter().max_by_key(|&(step, count)| (count, -step.millis())).map(|(step, _)| step);
-    let usual = request.settings.number("bin").map(|minutes| Time::nearest(60.0 * minutes)).or(commonest);
+    bins.windows(2)
+        .for_each(|pair| *steps.entry(pair[1].time() - pair[0].time()).or_default() += 1);
+    let commonest = steps
+        .into_iter()
+        .max_by_key(|&(step, count)| (count, -step.millis()))
+        .map(|(step, _)| step);
+    let usual = request
+        .settings
+        .number("bin")
+        .map(|minutes| Time::nearest(60.0 * minutes))
+        .or(commonest);
     let times: Vec<Time> = bins.iter().map(Bin::time).collect();
     for (index, bin) in bins.iter_mut().enumerate() {
         let usual = usual.ok_or_else(|| {
@@ -294,16 +383,25 @@ fn complete_periods(bins: &mut [Bin], request: &Request) -> Result<(), InputErro
         let (start, end) = match (bin.start, bin.end) {
             (Some(start), Some(end)) => (
                 start,
-                start + Time::from_millis(((end - start).millis() - 1).rem_euclid(DAY.millis() / 2) + 1),
+                start
+                    + Time::from_millis(
+                        ((end - start).millis() - 1).rem_euclid(DAY.millis() / 2) + 1,
+                    ),
             ),
             (Some(start), None) => (start, start + usual?),
             _ => (
-                (times[index] - usual?)
-                    .max(index.checked_sub(1).map_or(Time::ZERO - DAY, |before| times[before])),
+                (times[index] - usual?).max(
+                    index
+                        .checked_sub(1)
+                        .map_or(Time::ZERO - DAY, |before| times[before]),
+                ),
                 times[index],
             ),
         };
-        (bin.start, bin.end) = (Some(start), Some(times.get(index + 1).map_or(end, |&next| end.min(next))));
+        (bin.start, bin.end) = (
+            Some(start),
+            Some(times.get(index + 1).map_or(end, |&next| end.min(next))),
+        );
     }
     Ok(())
 }
@@ -312,17 +410,31 @@ fn complete_periods(bins: &mut [Bin], request: &Request) -> Result<(), InputErro
 fn choose_period(bins: &mut Vec<Bin>, request: &Request) -> Result<(), InputError> {
     let option = |name: &str| {
         let parse = |text| {
-            Clock::parse(text, true).map(|clock| clock.time).ok_or_else(|| {
-                InputError::at(format!("--{name}"), format!("`{text}` is not a time such as 17:00"))
-            })
+            Clock::parse(text, true)
+                .map(|clock| clock.time)
+                .ok_or_else(|| {
+                    InputError::at(
+                        format!("--{name}"),
+                        format!("`{text}` is not a time such as 17:00"),
+                    )
+                })
         };
         request.settings.text(name).map(parse).transpose()
     };
     let covered = bins[0].period().start..bins[bins.len() - 1].period().end;
-    let (from, to) = (option("from")?.unwrap_or(covered.start), option("to")?.unwrap_or(covered.end));
-    let to = if to <= from && (to == Time::ZERO || covered.end > DAY) { to + DAY } else { to };
+    let from = option("from")?.unwrap_or(covered.start);
+    let to = option("to")?.unwrap_or(covered.end);
+    let to = if to <= from && (to == Time::ZERO || covered.end > DAY) {
+        to + DAY
+    } else {
+        to
+    };
     if let Some((cut, bin)) = [from, to].into_iter().find_map(|cut| {
-        Some((cut, bins.iter().find(|bin| bin.period().start < cut && cut < bin.period().end)?))
+        Some((
+            cut,
+            bins.iter()
+                .find(|bin| bin.period().start < cut && cut < bin.period().end)?,
+        ))
     }) {
         let [cut, start, end] = [cut, bin.period().start, bin.period().end].map(clock::show);
         return Err(InputError::new(format!(

@@ -21,40 +21,50 @@ pub fn find(network: &Network, site: &Site, trips: &[Trip]) -> Vec<Crossing> {
     let mut crossings = Vec::new();
     for (index, trip) in trips.iter().enumerate() {
         let first_length = network.lanes[network.edges[trip.route[0]].lanes.start].length;
-        let mut skipped = trip
-            .start
-            .position
-            .map_or(0.0, |position| if position < 0.0 { first_length + position } else { position })
-            .clamp(0.0, first_length);
+        let start = match trip.start.position.unwrap_or(0.0) {
+            from_end if from_end < 0.0 => first_length + from_end,
+            position => position,
+        };
+        let mut skipped = start.clamp(0.0, first_length);
         let (mut time, mut metres) = (trip.depart, 0.0);
         for (position, pair) in trip.route.windows(2).enumerate() {
-            let lanes = network.edges[pair[0]].lanes.clone().map(|lane| &network.lanes[lane]);
-            let onward = lanes
-                .flat_map(|lane| lane.connections.iter().map(move |connection| (lane, connection)))
-                .filter(|(_, connection)| network.lanes[connection.to].edge == pair[1]);
+            let lanes = network.edges[pair[0]]
+                .lanes
+                .clone()
+                .map(|lane| &network.lanes[lane]);
+            let connections = lanes.flat_map(|lane| std::iter::repeat(lane).zip(&lane.connections));
+            let onward =
+                connections.filter(|(_, connection)| network.lanes[connection.to].edge == pair[1]);
             let slowness = |connection: &Connection| {
-                network.inner_lanes(connection).map(|lane| 1000.0 * lane.length / lane.speed).sum::<f64>()
-                    as u64
+                network
+                    .inner_lanes(connection)
+                    .map(|lane| 1000.0 * lane.length / lane.speed)
+                    .sum::<f64>() as u64
             };
             let Some((lane, connection)) = onward.min_by_key(|(_, connection)| {
-                (!connection.classes.admits(trip.kind.class), slowness(connection))
+                (
+                    !connection.classes.admits(trip.kind.class),
+                    slowness(connection),
+                )
             }) else {
                 break;
             };
-            time += (lane.length - std::mem::take(&mut skipped)).max(0.0) / trip.kind.speed_under(lane.speed);
+            time += (lane.length - std::mem::take(&mut skipped)).max(0.0)
+                / trip.kind.speed_under(lane.speed);
             metres += lane.length;
-            crossings.extend(
-                site.links_between([pair[0], pair[1]], trip.kind.class).next().map(|link| Crossing {
+            let mut links = site.links_between([pair[0], pair[1]], trip.kind.class);
+            if let Some(link) = links.next() {
+                crossings.push(Crossing {
                     trip: index,
                     position,
                     time,
                     metres,
                     link,
-                }),
-            );
+                });
+            }
             for inner in network.inner_lanes(connection) {
-                (time, metres) =
-                    (time + inner.length / trip.kind.speed_under(inner.speed), metres + inner.length);
+                time += inner.length / trip.kind.speed_under(inner.speed);
+                metres += inner.length;
             }
         }
     }
@@ -63,7 +73,9 @@ pub fn find(network: &Network, site: &Site, trips: &[Trip]) -> Vec<Crossing> {
     let mut chooser = LaneChooser::new(network.lanes.len());
     for crossing in &mut crossings {
         let (trip, edges) = (&trips[crossing.trip], site.links[crossing.link].edges);
-        let links = site.links_between(edges, trip.kind.class).map(|link| (link, site.links[link].from));
+        let links = site
+            .links_between(edges, trip.kind.class)
+            .map(|link| (link, site.links[link].from));
         let own_lane = trip
             .start
             .lane

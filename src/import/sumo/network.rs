@@ -5,7 +5,7 @@ use std::path::Path;
 use rustc_hash::FxHashMap;
 
 use super::xml::{self, Element, Tag};
-use crate::input::InputError;
+use crate::InputError;
 use crate::layout::shape::Point;
 
 /// A set of vehicle classes.
@@ -31,8 +31,17 @@ const ROAD_CLASSES: [&str; 17] = [
     "custom1",
     "custom2",
 ];
-const OTHER_CLASSES: [&str; 9] =
-    ["moped", "bicycle", "pedestrian", "tram", "rail_urban", "rail", "rail_electric", "rail_fast", "ship"];
+const OTHER_CLASSES: [&str; 9] = [
+    "moped",
+    "bicycle",
+    "pedestrian",
+    "tram",
+    "rail_urban",
+    "rail",
+    "rail_electric",
+    "rail_fast",
+    "ship",
+];
 
 impl Classes {
     pub const ALL: Self = Self(u32::MAX);
@@ -49,14 +58,27 @@ impl Classes {
         };
         Self(
             list.split_whitespace()
-                .map(|name| if matches!(name, "all" | "ignoring") { u32::MAX } else { bit(name) })
+                .map(|name| {
+                    if matches!(name, "all" | "ignoring") {
+                        u32::MAX
+                    } else {
+                        bit(name)
+                    }
+                })
                 .fold(0, |all, bit| all | bit),
         )
     }
 
     fn of(element: &Element) -> Self {
-        let filled = |name| element.get(name).filter(|list| !list.trim().is_empty()).map(Self::parse);
-        filled("allow").or(filled("disallow").map(|banned| Self(!banned.0))).unwrap_or(Self::ALL)
+        let filled = |name| {
+            element
+                .get(name)
+                .filter(|list| !list.trim().is_empty())
+                .map(Self::parse)
+        };
+        filled("allow")
+            .or(filled("disallow").map(|banned| Self(!banned.0)))
+            .unwrap_or(Self::ALL)
     }
 
     pub fn and(self, other: Self) -> Self {
@@ -123,13 +145,17 @@ pub struct Network {
 impl Network {
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let mut network = Self::default();
-        xml::read(
-            path,
-            &["net"],
-            |tag| if let Tag::Open(element) = tag { network.add(element) } else { Ok(()) },
-        )?;
+        xml::read(path, &["net"], |tag| {
+            if let Tag::Open(element) = tag {
+                network.add(element)
+            } else {
+                Ok(())
+            }
+        })?;
         match network.edges.iter().find(|edge| edge.lanes.is_empty()) {
-            Some(edge) => Err(InputError::new(format!("the edge `{}` has no lanes", edge.id)).in_file(path)),
+            Some(edge) => {
+                Err(InputError::new(format!("the edge `{}` has no lanes", edge.id)).in_file(path))
+            }
             None => Ok(network),
         }
     }
@@ -146,11 +172,16 @@ impl Network {
     }
 
     /// The lanes inside a junction that a connection leads through.
-    pub fn inner_lanes<'a>(&'a self, connection: &Connection) -> impl Iterator<Item = &'a Lane> + use<'a> {
+    pub fn inner_lanes<'a>(
+        &'a self,
+        connection: &Connection,
+    ) -> impl Iterator<Item = &'a Lane> + use<'a> {
         const MOST: usize = 8;
-        std::iter::successors(connection.via, |&lane| self.lanes[lane].connections.first()?.via)
-            .take(MOST)
-            .map(|lane| &self.lanes[lane])
+        std::iter::successors(connection.via, |&lane| {
+            self.lanes[lane].connections.first()?.via
+        })
+        .take(MOST)
+        .map(|lane| &self.lanes[lane])
     }
 
     fn add(&mut self, element: &Element) -> Result<(), InputError> {
@@ -163,7 +194,8 @@ impl Network {
                     Some("walkingarea") => Function::WalkingArea,
                     _ => Function::Road,
                 };
-                self.edge_index.insert(element.required("id")?.into(), self.edges.len());
+                self.edge_index
+                    .insert(element.required("id")?.into(), self.edges.len());
                 self.edges.push(Edge {
                     id: text("id"),
                     function,
@@ -173,7 +205,10 @@ impl Network {
             }
             "lane" => self.add_lane(element)?,
             "junction" if element.get("type") != Some("internal") => {
-                let incoming = text("incLanes").split_whitespace().map(String::from).collect();
+                let incoming = text("incLanes")
+                    .split_whitespace()
+                    .map(String::from)
+                    .collect();
                 self.nodes.push(Node {
                     id: element.required("id")?.into(),
                     kind: text("type"),
@@ -181,15 +216,19 @@ impl Network {
                     foes: Vec::new(),
                 });
             }
-            "request" => self.nodes.last_mut().into_iter().for_each(|node| node.foes.push(text("foes"))),
+            "request" => self
+                .nodes
+                .last_mut()
+                .into_iter()
+                .for_each(|node| node.foes.push(text("foes"))),
             "connection" => {
-                let (from, to) =
-                    (self.lane_of(element, "from", "fromLane")?, self.lane_of(element, "to", "toLane")?);
-                let (via, direction) = (
-                    element.get("via").and_then(|id| self.lane(id)),
-                    text("dir").chars().next().unwrap_or('s'),
-                );
-                let classes = Classes::of(element).and(self.lanes[from].classes).and(self.lanes[to].classes);
+                let from = self.lane_of(element, "from", "fromLane")?;
+                let to = self.lane_of(element, "to", "toLane")?;
+                let via = element.get("via").and_then(|id| self.lane(id));
+                let direction = text("dir").chars().next().unwrap_or('s');
+                let classes = Classes::of(element)
+                    .and(self.lanes[from].classes)
+                    .and(self.lanes[to].classes);
                 self.lanes[from].connections.push(Connection {
                     to,
                     via,
@@ -204,20 +243,35 @@ impl Network {
     }
 
     fn add_lane(&mut self, element: &Element) -> Result<(), InputError> {
-        let number =
-            |name| element.required(name).and_then(|_| element.number(name)).map(Option::unwrap_or_default);
+        let number = |name| {
+            element
+                .required(name)
+                .and_then(|_| element.number(name))
+                .map(Option::unwrap_or_default)
+        };
         let point = |text: &str| {
-            let mut coordinates =
-                text.split(',').map(|number| number.parse::<f64>().ok().filter(|number| number.abs() < 1e9));
+            let mut coordinates = text.split(',').map(|number| {
+                number
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|number| number.abs() < 1e9)
+            });
             Some([coordinates.next()??, coordinates.next()??])
         };
+        let shape = element
+            .get("shape")
+            .unwrap_or_default()
+            .split_whitespace()
+            .map(point)
+            .collect::<Option<_>>();
         let shape =
-            element.get("shape").unwrap_or_default().split_whitespace().map(point).collect::<Option<_>>();
-        let shape = shape.ok_or_else(|| InputError::new("the lane's `shape` is not a list of x,y"))?;
-        let (id, edge) = (
-            element.required("id")?.to_owned(),
-            self.edges.len().checked_sub(1).ok_or_else(|| InputError::new("<lane> is outside any <edge>"))?,
-        );
+            shape.ok_or_else(|| InputError::new("the lane's `shape` is not a list of x,y"))?;
+        let id = element.required("id")?.to_owned();
+        let edge = self
+            .edges
+            .len()
+            .checked_sub(1)
+            .ok_or_else(|| InputError::new("<lane> is outside any <edge>"))?;
         self.edges[edge].lanes.end += 1;
         self.lane_index.insert(id.clone(), self.lanes.len());
         self.lanes.push(Lane {
@@ -233,7 +287,8 @@ impl Network {
     }
 
     fn lane_of(&self, element: &Element, edge: &str, lane: &str) -> Result<usize, InputError> {
-        let (edge, number) = (&self.edges[self.edge(element.required(edge)?)?], element.required(lane)?);
+        let edge = &self.edges[self.edge(element.required(edge)?)?];
+        let number = element.required(lane)?;
         number
             .parse()
             .ok()

@@ -42,15 +42,25 @@ pub struct Router<'a> {
 
 impl<'a> Router<'a> {
     pub fn new(network: &Network, site: &'a Site) -> Self {
-        let ends: Vec<Point> = network
+        let first_lanes = network
             .edges
             .iter()
-            .map(|edge| network.lanes[edge.lanes.start].shape.last().copied().unwrap_or_default())
+            .map(|edge| &network.lanes[edge.lanes.start]);
+        let ends: Vec<Point> = first_lanes
+            .map(|lane| lane.shape.last().copied().unwrap_or_default())
             .collect();
         let (mut arcs, mut cost_per_metre) = (vec![Vec::new(); network.edges.len()], f64::MAX);
-        let is_road = |lane: usize| network.edges[network.lanes[lane].edge].function == Function::Road;
-        for lane in (0..network.lanes.len()).filter(|&lane| is_road(lane)).map(|lane| &network.lanes[lane]) {
-            for connection in lane.connections.iter().filter(|connection| is_road(connection.to)) {
+        let is_road =
+            |lane: usize| network.edges[network.lanes[lane].edge].function == Function::Road;
+        for lane in (0..network.lanes.len())
+            .filter(|&lane| is_road(lane))
+            .map(|lane| &network.lanes[lane])
+        {
+            for connection in lane
+                .connections
+                .iter()
+                .filter(|connection| is_road(connection.to))
+            {
                 let next = &network.lanes[connection.to];
                 let cost = (network
                     .inner_lanes(connection)
@@ -59,11 +69,22 @@ impl<'a> Router<'a> {
                     .sum::<f64>()
                     .min(1e10) as Cost)
                     .max(1);
-                cost_per_metre = cost_per_metre.min(cost as f64 / distance(ends[lane.edge], ends[next.edge]));
-                arcs[lane.edge].push(Arc { to: next.edge, classes: connection.classes, cost });
+                cost_per_metre =
+                    cost_per_metre.min(cost as f64 / distance(ends[lane.edge], ends[next.edge]));
+                arcs[lane.edge].push(Arc {
+                    to: next.edge,
+                    classes: connection.classes,
+                    cost,
+                });
             }
         }
-        Self { site, arcs, ends, cost_per_metre: cost_per_metre.min(1e4), detours: FxHashMap::default() }
+        Self {
+            site,
+            arcs,
+            ends,
+            cost_per_metre: cost_per_metre.min(1e4),
+            detours: FxHashMap::default(),
+        }
     }
 
     pub fn connects(&self, from: usize, to: usize) -> bool {
@@ -85,21 +106,30 @@ impl<'a> Router<'a> {
                 Some(_) => {}
             }
         }
-        self.search(from, to, class, 1.0).map_or(Route::None, |(_, edges)| Route::Edges(edges))
+        self.search(from, to, class, 1.0)
+            .map_or(Route::None, |(_, edges)| Route::Edges(edges))
     }
 
     /// A*, which is exact at a `greed` of 1.
-    fn search(&self, from: usize, to: usize, class: Classes, greed: f64) -> Option<(Cost, Vec<usize>)> {
-        let estimate =
-            |edge: usize| (greed * self.cost_per_metre * distance(self.ends[edge], self.ends[to])) as Cost;
+    fn search(
+        &self,
+        from: usize,
+        to: usize,
+        class: Classes,
+        greed: f64,
+    ) -> Option<(Cost, Vec<usize>)> {
+        let estimate = |edge: usize| {
+            (greed * self.cost_per_metre * distance(self.ends[edge], self.ends[to])) as Cost
+        };
         let mut best: FxHashMap<usize, (Cost, usize)> = FxHashMap::from_iter([(from, (0, from))]);
-        let (mut open, mut closed) =
-            (BinaryHeap::from([Reverse((0, from))]), rustc_hash::FxHashSet::default());
+        let mut open = BinaryHeap::from([Reverse((0, from))]);
+        let mut closed = rustc_hash::FxHashSet::default();
         while let Some(Reverse((_, edge))) = open.pop() {
             let cost = best[&edge].0;
             if edge == to {
                 let mut edges: Vec<usize> =
-                    std::iter::successors(Some(to), |&edge| (edge != from).then(|| best[&edge].1)).collect();
+                    std::iter::successors(Some(to), |&edge| (edge != from).then(|| best[&edge].1))
+                        .collect();
                 edges.reverse();
                 return Some((cost, edges));
             }
@@ -109,7 +139,9 @@ impl<'a> Router<'a> {
                 .take(if closed.insert(edge) { usize::MAX } else { 0 })
             {
                 if !closed.contains(&arc.to)
-                    && best.get(&arc.to).is_none_or(|&(known, _)| cost + arc.cost < known)
+                    && best
+                        .get(&arc.to)
+                        .is_none_or(|&(known, _)| cost + arc.cost < known)
                 {
                     best.insert(arc.to, (cost + arc.cost, edge));
                     open.push(Reverse((cost + arc.cost + estimate(arc.to), arc.to)));
@@ -123,11 +155,15 @@ impl<'a> Router<'a> {
         self.detours.entry(class).or_insert_with(|| {
             let mut reversed = vec![Vec::new(); self.arcs.len()];
             for (from, arcs) in self.arcs.iter().enumerate() {
-                arcs.iter().for_each(|arc| reversed[arc.to].push(Arc { to: from, ..*arc }));
+                arcs.iter()
+                    .for_each(|arc| reversed[arc.to].push(Arc { to: from, ..*arc }));
             }
             let links = || self.site.links.iter().map(|link| link.edges);
             let crossing = links().flat_map(|[from, to]| {
-                self.arcs[from].iter().filter(move |arc| arc.to == to).map(|arc| (arc.cost, arc.to))
+                self.arcs[from]
+                    .iter()
+                    .filter(move |arc| arc.to == to)
+                    .map(|arc| (arc.cost, arc.to))
             });
             [
                 spread(&reversed, links().map(|[from, _]| (0, from)), class),
@@ -138,9 +174,13 @@ impl<'a> Router<'a> {
 }
 
 /// Dijkstra's algorithm from several starts.
-fn spread(arcs: &[Vec<Arc>], starts: impl Iterator<Item = (Cost, usize)>, class: Classes) -> Vec<Cost> {
-    let (mut costs, mut open) =
-        (vec![UNREACHABLE; arcs.len()], starts.map(Reverse).collect::<BinaryHeap<_>>());
+fn spread(
+    arcs: &[Vec<Arc>],
+    starts: impl Iterator<Item = (Cost, usize)>,
+    class: Classes,
+) -> Vec<Cost> {
+    let mut costs = vec![UNREACHABLE; arcs.len()];
+    let mut open = starts.map(Reverse).collect::<BinaryHeap<_>>();
     while let Some(Reverse((cost, edge))) = open.pop() {
         if cost < costs[edge] {
             costs[edge] = cost;

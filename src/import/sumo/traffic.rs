@@ -12,8 +12,8 @@ use super::router::{Route, Router};
 use super::site::Site;
 use super::vehicle_type::VehicleType;
 use super::xml::{self, Element, Tag};
+use crate::InputError;
 use crate::import::Account;
-use crate::input::InputError;
 use crate::problem::limits;
 use crate::random::Random;
 
@@ -101,7 +101,12 @@ impl<'a> Reader<'a> {
             random: Random::new(seed),
             kinds: usual
                 .into_iter()
-                .map(|(id, class)| (id.into(), vec![(Rc::new(VehicleType::of_class(class)), 1.0)]))
+                .map(|(id, class)| {
+                    (
+                        id.into(),
+                        vec![(Rc::new(VehicleType::of_class(class)), 1.0)],
+                    )
+                })
                 .collect(),
             routes: FxHashMap::default(),
             found: FxHashMap::default(),
@@ -125,35 +130,51 @@ impl<'a> Reader<'a> {
     }
 
     fn read_file(&mut self, path: &Path, depth: usize) -> Result<(), InputError> {
-        xml::read(path, &["routes", "additional", "trips", "flows", "flowdefs", "add"], |tag| match tag {
-            Tag::Open(element) if element.name == "include" && depth >= MOST_NESTED_FILES => {
-                Err(InputError::new("the includes nest too deeply"))
-            }
-            Tag::Open(element) if element.name == "include" => {
-                self.read_file(&path.with_file_name(element.required("href")?), depth + 1)
-            }
-            Tag::Open(element) => self.open(element),
-            Tag::Close("vehicle" | "trip" | "flow") => {
-                self.pending.take().map_or(Ok(()), |pending| self.depart(pending))
-            }
-            Tag::Close(name) => {
-                self.distribution.take_if(|_| name.ends_with("Distribution"));
-                self.interval = if name == "interval" { [None; 2] } else { self.interval };
-                Ok(())
-            }
-        })
+        xml::read(
+            path,
+            &["routes", "additional", "trips", "flows", "flowdefs", "add"],
+            |tag| match tag {
+                Tag::Open(element) if element.name == "include" && depth >= MOST_NESTED_FILES => {
+                    Err(InputError::new("the includes nest too deeply"))
+                }
+                Tag::Open(element) if element.name == "include" => {
+                    self.read_file(&path.with_file_name(element.required("href")?), depth + 1)
+                }
+                Tag::Open(element) => self.open(element),
+                Tag::Close("vehicle" | "trip" | "flow") => self
+                    .pending
+                    .take()
+                    .map_or(Ok(()), |pending| self.depart(pending)),
+                Tag::Close(name) => {
+                    self.distribution
+                        .take_if(|_| name.ends_with("Distribution"));
+                    self.interval = if name == "interval" {
+                        [None; 2]
+                    } else {
+                        self.interval
+                    };
+                    Ok(())
+                }
+            },
+        )
     }
 
     fn open(&mut self, element: &Element) -> Result<(), InputError> {
-        let (id, weight) = (element.get("id").map(String::from), || {
-            element.number("probability").map(|weight| weight.unwrap_or(1.0))
-        });
+        let id = element.get("id").map(String::from);
+        let weight = || {
+            element
+                .number("probability")
+                .map(|weight| weight.unwrap_or(1.0))
+        };
         match element.name {
             "vType" => {
                 let choice = (Rc::new(VehicleType::read(element)?), weight()?);
-                self.distribution
-                    .iter()
-                    .for_each(|group| self.kinds.entry(group.clone()).or_default().push(choice.clone()));
+                self.distribution.iter().for_each(|group| {
+                    self.kinds
+                        .entry(group.clone())
+                        .or_default()
+                        .push(choice.clone())
+                });
                 self.kinds.extend(id.map(|id| (id, vec![choice])));
             }
             "route" => {
@@ -164,34 +185,51 @@ impl<'a> Reader<'a> {
                 let choice = (route, weight()?);
                 match (&mut self.pending, &self.distribution) {
                     (Some(pending), _) => pending.routes.push(choice.clone()),
-                    (None, group) => group
-                        .iter()
-                        .for_each(|group| self.routes.entry(group.clone()).or_default().push(choice.clone())),
+                    (None, group) => group.iter().for_each(|group| {
+                        self.routes
+                            .entry(group.clone())
+                            .or_default()
+                            .push(choice.clone())
+                    }),
                 }
                 self.routes.extend(id.map(|id| (id, vec![choice])));
             }
-            "vTypeDistribution" => self.distribution = distribute(&mut self.kinds, element, "vTypes")?,
-            "routeDistribution" => self.distribution = distribute(&mut self.routes, element, "routes")?,
+            "vTypeDistribution" => {
+                self.distribution = distribute(&mut self.kinds, element, "vTypes")?
+            }
+            "routeDistribution" => {
+                self.distribution = distribute(&mut self.routes, element, "routes")?
+            }
             "interval" => self.interval = [element.seconds("begin")?, element.seconds("end")?],
             "vehicle" | "trip" | "flow" => self.pending = self.begin(element)?,
             "person" | "personFlow" | "container" | "containerFlow" => {
                 self.account
-                    .leave_out(1, "persons and containers, or flows of them", || id.unwrap_or_default())
+                    .leave_out(1, "persons and containers, or flows of them", || {
+                        id.unwrap_or_default()
+                    })
             }
-            "stop" => self.account.leave_out(1, "stops, whose time is not in the releases", || {
-                self.pending.as_ref().map_or("in a route".into(), |pending| pending.id.clone())
-            }),
+            "stop" => self
+                .account
+                .leave_out(1, "stops, whose time is not in the releases", || {
+                    self.pending
+                        .as_ref()
+                        .map_or("in a route".into(), |pending| pending.id.clone())
+                }),
             _ => {}
         }
         Ok(())
     }
 
     fn edges(&self, list: &str) -> Result<Vec<usize>, InputError> {
-        list.split_whitespace().map(|id| self.network.edge(id)).collect()
+        list.split_whitespace()
+            .map(|id| self.network.edge(id))
+            .collect()
     }
 
     fn begin(&mut self, element: &Element) -> Result<Option<Pending>, InputError> {
-        let id = element.get("id").map_or_else(|| format!("trip{}", self.trips.len()), String::from);
+        let id = element
+            .get("id")
+            .map_or_else(|| format!("trip{}", self.trips.len()), String::from);
         let departures = match (element.name, element.get("depart")) {
             ("flow", _) => Flow::read(element, self.interval)?
                 .departures(&self.period, &mut self.random.split())?
@@ -199,7 +237,8 @@ impl<'a> Reader<'a> {
                 .map(|(number, time)| (Some(number), time))
                 .collect(),
             (_, Some("triggered" | "containerTriggered" | "split")) => {
-                self.account.leave_out(1, "vehicles that wait for a trigger to depart", || id);
+                self.account
+                    .leave_out(1, "vehicles that wait for a trigger to depart", || id);
                 return Ok(None);
             }
             (_, Some("begin" | "now")) => vec![(None, self.period.start)],
@@ -229,15 +268,24 @@ impl<'a> Reader<'a> {
             return Ok(None);
         }
         let touching = |name: &str, end: usize| {
-            let roads =
-                self.network.edges.iter().enumerate().filter(|(_, edge)| edge.function == Function::Road);
+            let roads = self
+                .network
+                .edges
+                .iter()
+                .enumerate()
+                .filter(|(_, edge)| edge.function == Function::Road);
             element.get(name).map(|node| {
-                roads.filter(|(_, edge)| edge.ends[end] == node).map(|(index, _)| index).collect::<Vec<_>>()
+                roads
+                    .filter(|(_, edge)| edge.ends[end] == node)
+                    .map(|(index, _)| index)
+                    .collect::<Vec<_>>()
             })
         };
         let stages = |name| {
             Ok::<_, InputError>(
-                self.edges(element.get(name).unwrap_or_default())?.into_iter().map(|edge| vec![edge]),
+                self.edges(element.get(name).unwrap_or_default())?
+                    .into_iter()
+                    .map(|edge| vec![edge]),
             )
         };
         let start = Start {
@@ -249,8 +297,12 @@ impl<'a> Reader<'a> {
             speed: element.get("departSpeed").unwrap_or("0").into(),
         };
         Ok(Some(Pending {
-            kinds: known(&self.kinds, "vehicle type", element.get("type").unwrap_or("DEFAULT_VEHTYPE"))?
-                .clone(),
+            kinds: known(
+                &self.kinds,
+                "vehicle type",
+                element.get("type").unwrap_or("DEFAULT_VEHTYPE"),
+            )?
+            .clone(),
             routes: element
                 .get("route")
                 .map(|id| known(&self.routes, "route", id))
@@ -271,21 +323,33 @@ impl<'a> Reader<'a> {
 
     fn depart(&mut self, pending: Pending) -> Result<(), InputError> {
         if pending.routes.is_empty() && pending.waypoints.len() < 2 {
-            return Err(InputError::new(format!("`{}` has neither a route nor `from` and `to`", pending.id)));
+            return Err(InputError::new(format!(
+                "`{}` has neither a route nor `from` and `to`",
+                pending.id
+            )));
         }
         for (number, depart) in pending.departures {
-            let id =
-                || number.map_or_else(|| pending.id.clone(), |number| format!("{}.{number}", pending.id));
+            let id = || {
+                number.map_or_else(
+                    || pending.id.clone(),
+                    |number| format!("{}.{number}", pending.id),
+                )
+            };
             let kind = pick(&pending.kinds, &mut self.random);
             let route = if pending.routes.is_empty() {
                 self.route(&pending.waypoints, kind.class)
             } else {
                 Ok(pick(&pending.routes, &mut self.random))
             };
-            match route.and_then(|route| self.objection(&route, kind.class).map_or(Ok(route), Err)) {
-                Ok(route) => {
-                    self.trips.push(Trip { id: id(), depart, kind, route, start: pending.start.clone() })
-                }
+            match route.and_then(|route| self.objection(&route, kind.class).map_or(Ok(route), Err))
+            {
+                Ok(route) => self.trips.push(Trip {
+                    id: id(),
+                    depart,
+                    kind,
+                    route,
+                    start: pending.start.clone(),
+                }),
                 Err(reason) => self.account.leave_out(1, reason, id),
             }
             if self.trips.len() > limits::VEHICLES {
@@ -300,16 +364,32 @@ impl<'a> Reader<'a> {
 
     fn objection(&self, route: &[usize], class: Classes) -> Option<&'static str> {
         let crosses = |class| {
-            route.windows(2).any(|pair| self.site.links_between([pair[0], pair[1]], class).next().is_some())
+            route.windows(2).any(|pair| {
+                self.site
+                    .links_between([pair[0], pair[1]], class)
+                    .next()
+                    .is_some()
+            })
         };
-        let passes =
-            || route.iter().rev().skip(1).any(|&edge| self.network.edges[edge].ends[1] == self.site.id);
-        if route.is_empty() || route.windows(2).any(|pair| !self.router.connects(pair[0], pair[1])) {
+        let passes = || {
+            route
+                .iter()
+                .rev()
+                .skip(1)
+                .any(|&edge| self.network.edges[edge].ends[1] == self.site.id)
+        };
+        if route.is_empty()
+            || route
+                .windows(2)
+                .any(|pair| !self.router.connects(pair[0], pair[1]))
+        {
             Some("vehicles whose route has edges that are not connected")
         } else if crosses(class) {
             None
         } else if passes() {
-            Some("vehicles that cross on a footway, cycle lane or track, or where their class may not")
+            Some(
+                "vehicles that cross on a footway, cycle lane or track, or where their class may not",
+            )
         } else {
             (!self.keeps_all).then_some(ELSEWHERE)
         }
@@ -317,14 +397,20 @@ impl<'a> Reader<'a> {
 
     fn route(&mut self, waypoints: &[Vec<usize>], class: Classes) -> Routed {
         let (router, network) = (&mut self.router, self.network);
-        let may_skip =
-            !self.keeps_all && waypoints.len() == 2 && waypoints.iter().all(|edges| edges.len() == 1);
+        let may_skip = !self.keeps_all
+            && waypoints.len() == 2
+            && waypoints.iter().all(|edges| edges.len() == 1);
         let search = || {
             let mut route: Vec<usize> = Vec::new();
             for stage in waypoints.windows(2) {
-                let starts = route.pop().map_or_else(|| stage[0].clone(), |last| vec![last]);
+                let starts = route
+                    .pop()
+                    .map_or_else(|| stage[0].clone(), |last| vec![last]);
                 let mut options = Vec::new();
-                for (&from, &to) in starts.iter().flat_map(|from| stage[1].iter().map(move |to| (from, to))) {
+                for (&from, &to) in starts
+                    .iter()
+                    .flat_map(|from| stage[1].iter().map(move |to| (from, to)))
+                {
                     match router.route(from, to, class, may_skip) {
                         Route::Edges(edges) => options.push(edges),
                         Route::Elsewhere => return Err(ELSEWHERE),
@@ -347,7 +433,10 @@ impl<'a> Reader<'a> {
             }
             Ok(route.into())
         };
-        self.found.entry((waypoints.to_vec(), class)).or_insert_with(search).clone()
+        self.found
+            .entry((waypoints.to_vec(), class))
+            .or_insert_with(search)
+            .clone()
     }
 }
 
@@ -356,11 +445,14 @@ fn known<'c, T>(
     what: &str,
     id: &str,
 ) -> Result<&'c Choice<T>, InputError> {
-    choices.get(id).filter(|choice| !choice.is_empty()).ok_or_else(|| {
-        InputError::new(format!(
-            "the {what} `{id}` is not defined before this; is a file missing from --routes?"
-        ))
-    })
+    choices
+        .get(id)
+        .filter(|choice| !choice.is_empty())
+        .ok_or_else(|| {
+            InputError::new(format!(
+                "the {what} `{id}` is not defined before this; is a file missing from --routes?"
+            ))
+        })
 }
 
 /// Starts a distribution with the members that its attribute lists, and returns its id.
@@ -375,8 +467,12 @@ fn distribute<T: Clone>(
         .split_whitespace()
         .map(|weight| weight.parse::<f64>().ok());
     let member = |id| {
-        known(choices, "member", id)
-            .map(|choice| (choice[0].0.clone(), weights.next().flatten().unwrap_or(choice[0].1)))
+        known(choices, "member", id).map(|choice| {
+            (
+                choice[0].0.clone(),
+                weights.next().flatten().unwrap_or(choice[0].1),
+            )
+        })
     };
     let members = element
         .get(attribute)

@@ -2,7 +2,7 @@
 
 use super::network::Classes;
 use super::xml::Element;
-use crate::input::InputError;
+use crate::InputError;
 
 pub struct VehicleType {
     pub class: Classes,
@@ -48,20 +48,38 @@ impl VehicleType {
     pub fn read(element: &Element) -> Result<Self, InputError> {
         let usual = Self::of_class(element.get("vClass").unwrap_or("passenger"));
         let number = |name, usual: f64| {
-            Ok::<_, InputError>(element.number(name)?.filter(|&number| number > 0.0).unwrap_or(usual))
+            Ok::<_, InputError>(
+                element
+                    .number(name)?
+                    .filter(|&number| number > 0.0)
+                    .unwrap_or(usual),
+            )
         };
         // A distribution such as normc(1.1,0.1,0.2,2) has its mean first.
-        let factor = element
-            .get("speedFactor")
-            .and_then(|text| text.rsplit('(').next()?.split([',', ')']).next()?.trim().parse().ok());
-        let kept = element.attributes.iter().filter(|(key, _)| !["id", "probability"].contains(key));
+        let factor = element.get("speedFactor").and_then(|text| {
+            text.rsplit('(')
+                .next()?
+                .split([',', ')'])
+                .next()?
+                .trim()
+                .parse()
+                .ok()
+        });
+        let kept = element
+            .attributes
+            .iter()
+            .filter(|(key, _)| !["id", "probability"].contains(key));
         Ok(Self {
             length: number("length", usual.length)?,
             gap: number("minGap", usual.gap)?,
             deceleration: number("decel", usual.deceleration)?,
             max_speed: number("maxSpeed", usual.max_speed)?,
-            speed_factor: factor.filter(|factor| (0.01..100.0).contains(factor)).unwrap_or(1.0),
-            attributes: kept.map(|(key, value)| ((*key).into(), value.to_string())).collect(),
+            speed_factor: factor
+                .filter(|factor| (0.01..100.0).contains(factor))
+                .unwrap_or(1.0),
+            attributes: kept
+                .map(|(key, value)| ((*key).into(), value.to_string()))
+                .collect(),
             ..usual
         })
     }

@@ -7,7 +7,8 @@ use std::path::Path;
 use bytesize::ByteSize;
 use quick_xml::events::{BytesStart, Event};
 
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 
 /// Also after unpacking.
 const LARGEST_FILE: ByteSize = ByteSize::gib(1);
@@ -24,11 +25,15 @@ pub struct Element<'a> {
 
 impl Element<'_> {
     pub fn get(&self, name: &str) -> Option<&str> {
-        self.attributes.iter().find(|(key, _)| *key == name).map(|(_, value)| value.as_ref())
+        self.attributes
+            .iter()
+            .find(|(key, _)| *key == name)
+            .map(|(_, value)| value.as_ref())
     }
 
     pub fn required(&self, name: &str) -> Result<&str, InputError> {
-        self.get(name).ok_or_else(|| InputError::new(format!("<{}> lacks `{name}`", self.name)))
+        self.get(name)
+            .ok_or_else(|| InputError::new(format!("<{}> lacks `{name}`", self.name)))
     }
 
     fn parsed<T>(
@@ -37,13 +42,22 @@ impl Element<'_> {
         what: &str,
         parse: impl Fn(&str) -> Option<T>,
     ) -> Result<Option<T>, InputError> {
-        let invalid = |text| InputError::new(format!("`{name}` of <{}> is `{text}`, not {what}", self.name));
-        self.get(name).map(|text| parse(text.trim()).ok_or_else(|| invalid(text))).transpose()
+        let invalid = |text| {
+            InputError::new(format!(
+                "`{name}` of <{}> is `{text}`, not {what}",
+                self.name
+            ))
+        };
+        self.get(name)
+            .map(|text| parse(text.trim()).ok_or_else(|| invalid(text)))
+            .transpose()
     }
 
     pub fn number(&self, name: &str) -> Result<Option<f64>, InputError> {
         self.parsed(name, "a number from 0 up", |text| {
-            text.parse().ok().filter(|number: &f64| (0.0..1e15).contains(number))
+            text.parse()
+                .ok()
+                .filter(|number: &f64| (0.0..1e15).contains(number))
         })
     }
 
@@ -58,7 +72,11 @@ pub fn seconds(text: &str) -> Option<f64> {
         .rsplit(':')
         .map(|part| part.parse::<f64>().ok().filter(|&number| number >= 0.0))
         .collect::<Option<Vec<_>>>()?;
-    let total = parts.iter().zip([1.0, 60.0, 3600.0, 86_400.0]).map(|(part, unit)| part * unit).sum();
+    let total = parts
+        .iter()
+        .zip([1.0, 60.0, 3600.0, 86_400.0])
+        .map(|(part, unit)| part * unit)
+        .sum();
     ([1, 3, 4].contains(&parts.len()) && total < 1e15).then_some(total)
 }
 
@@ -89,21 +107,30 @@ pub fn read(
             }
             Event::End(end) => {
                 depth = depth.saturating_sub(1);
-                visit(Tag::Close(str::from_utf8(end.name().into_inner()).unwrap_or_default()))?;
+                visit(Tag::Close(
+                    str::from_utf8(end.name().into_inner()).unwrap_or_default(),
+                ))?;
             }
             Event::Eof if depth > 0 => {
                 return Err(InputError::new("the file ends in the middle of an element"));
             }
             Event::Eof if !has_root => {
-                return Err(InputError::new(format!("the file is not XML with <{}>", roots[0])));
+                return Err(InputError::new(format!(
+                    "the file is not XML with <{}>",
+                    roots[0]
+                )));
             }
             Event::Eof => return Ok(()),
             _ => {}
         }
     };
     parse().map_err(|error| {
-        let line =
-            text.bytes().take(reader.buffer_position() as usize).filter(|&byte| byte == b'\n').count() + 1;
+        let line = text
+            .bytes()
+            .take(reader.buffer_position() as usize)
+            .filter(|&byte| byte == b'\n')
+            .count()
+            + 1;
         error.within(format!("line {line}")).in_file(path)
     })
 }
@@ -113,13 +140,18 @@ fn element<'a>(start: &'a BytesStart) -> Result<Element<'a>, InputError> {
     let mut attributes = Vec::new();
     for attribute in start.attributes().with_checks(false) {
         let attribute = attribute.map_err(InputError::new)?;
-        let Cow::Borrowed(value) = attribute.value else { continue };
+        let Cow::Borrowed(value) = attribute.value else {
+            continue;
+        };
         attributes.push((
             text(attribute.key.into_inner())?,
             quick_xml::escape::unescape(text(value)?).map_err(InputError::new)?,
         ));
     }
-    Ok(Element { name: text(start.name().into_inner())?, attributes })
+    Ok(Element {
+        name: text(start.name().into_inner())?,
+        attributes,
+    })
 }
 
 fn unpacked(path: &Path) -> Result<Vec<u8>, InputError> {
@@ -133,7 +165,9 @@ fn unpacked(path: &Path) -> Result<Vec<u8>, InputError> {
         .read_to_end(&mut text)
         .map_err(|error| InputError::new(format!("cannot unpack the file: {error}")))?;
     if text.len() as u64 > LARGEST_FILE.0 {
-        Err(InputError::new(format!("unpacked, the file is larger than the limit of {LARGEST_FILE}")))
+        Err(InputError::new(format!(
+            "unpacked, the file is larger than the limit of {LARGEST_FILE}"
+        )))
     } else {
         Ok(text)
     }

@@ -24,7 +24,10 @@ pub struct Axis {
 
 impl Axis {
     pub fn new(label: impl ToString, scale: Scale) -> Self {
-        Self { label: label.to_string(), scale }
+        Self {
+            label: label.to_string(),
+            scale,
+        }
     }
 }
 
@@ -39,8 +42,8 @@ pub struct Ruler {
 impl Ruler {
     pub fn fit(scale: &Scale, values: impl Iterator<Item = f64> + Clone) -> Self {
         let values = values.filter(|value| value.is_finite());
-        let (least, most) =
-            (values.clone().reduce(f64::min).unwrap_or(0.0), values.clone().reduce(f64::max).unwrap_or(1.0));
+        let least = values.clone().reduce(f64::min).unwrap_or(0.0);
+        let most = values.clone().reduce(f64::max).unwrap_or(1.0);
         let scale = match scale {
             Scale::Log if least <= 0.0 => Scale::Linear,
             Scale::SymLog if least < 0.0 || most < 20.0 => Scale::FromZero,
@@ -54,7 +57,11 @@ impl Ruler {
         };
         let (low, high) = match &ruler.scale {
             Scale::Categories(names) => {
-                return Self { low: -0.5, high: names.len().max(1) as f64 - 0.5, ..ruler };
+                return Self {
+                    low: -0.5,
+                    high: names.len().max(1) as f64 - 0.5,
+                    ..ruler
+                };
             }
             Scale::FromZero | Scale::SymLog if most == 0.0 && least == 0.0 => (0.0, 1.0),
             Scale::FromZero | Scale::SymLog => (least.min(0.0), ruler.warp(most).max(0.0)),
@@ -95,41 +102,65 @@ impl Ruler {
         let decades = |factors: &[f64]| {
             let values = (self.low.floor() as i32..=self.high.ceil() as i32)
                 .flat_map(|power| factors.iter().map(move |factor| factor * 10f64.powi(power)));
-            values.filter(|&value| (self.low..=self.high).contains(&self.warp(value))).collect::<Vec<_>>()
+            values
+                .filter(|&value| (self.low..=self.high).contains(&self.warp(value)))
+                .collect::<Vec<_>>()
         };
         let values = match &self.scale {
             Scale::Categories(names) => {
-                return names.iter().enumerate().map(|(index, name)| (index as f64, name.clone())).collect();
+                return names
+                    .iter()
+                    .enumerate()
+                    .map(|(index, name)| (index as f64, name.clone()))
+                    .collect();
             }
             Scale::Log if self.high - self.low < 2.5 => decades(&[1.0, 2.0, 5.0]),
             Scale::Log => decades(&[1.0]),
-            Scale::SymLog => {
-                [0.0].into_iter().chain(decades(&[1.0]).into_iter().filter(|&value| value >= 1.0)).collect()
-            }
+            Scale::SymLog => [0.0]
+                .into_iter()
+                .chain(decades(&[1.0]).into_iter().filter(|&value| value >= 1.0))
+                .collect(),
             Scale::Linear | Scale::FromZero => {
-                let values = RangedCoordf64::from(self.low..self.high).key_points(most.max(2)).into_iter();
-                values.filter(|value| !self.is_whole || (value - value.round()).abs() < 1e-9).collect()
+                let values = RangedCoordf64::from(self.low..self.high)
+                    .key_points(most.max(2))
+                    .into_iter();
+                values
+                    .filter(|value| !self.is_whole || (value - value.round()).abs() < 1e-9)
+                    .collect()
             }
         };
         let stride = values.len().div_ceil(most.max(2)).max(1);
-        let uses_powers =
-            self.scale == Scale::Log && self.high - self.low >= 2.5 && (self.low < -4.0 || self.high > 5.0);
-        values
-            .into_iter()
-            .step_by(stride)
-            .map(|value| (value, if uses_powers { power_of_ten(value) } else { plain(value) }))
-            .collect()
+        let uses_powers = self.scale == Scale::Log
+            && self.high - self.low >= 2.5
+            && (self.low < -4.0 || self.high > 5.0);
+        let label = if uses_powers { power_of_ten } else { plain };
+        let shown = values.into_iter().step_by(stride);
+        shown.map(|value| (value, label(value))).collect()
     }
 }
 
 fn plain(value: f64) -> String {
-    let rounded = if value.abs() < 1e-13 { 0.0 } else { format!("{value:.9e}").parse().unwrap_or(value) };
+    let rounded = if value.abs() < 1e-13 {
+        0.0
+    } else {
+        format!("{value:.9e}").parse().unwrap_or(value)
+    };
     rounded.to_string().replace('-', "−")
 }
 
 fn power_of_ten(value: f64) -> String {
     let raise = |digit: char| {
-        digit.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻')
+        digit
+            .to_digit(10)
+            .and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize))
+            .unwrap_or('⁻')
     };
-    "10".chars().chain((value.log10().round() as i32).to_string().chars().map(raise)).collect()
+    "10".chars()
+        .chain(
+            (value.log10().round() as i32)
+                .to_string()
+                .chars()
+                .map(raise),
+        )
+        .collect()
 }

@@ -34,7 +34,8 @@ impl Font {
         static REGISTER: Once = Once::new();
         REGISTER.call_once(|| {
             assert!(
-                plotters::style::register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular()).is_ok()
+                plotters::style::register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular())
+                    .is_ok()
             )
         });
         (FAMILY, self.0).into_font()
@@ -43,7 +44,10 @@ impl Font {
     pub fn width(self, text: &str) -> i32 {
         // The font lacks East Asian scripts, for which viewers substitute glyphs that are twice as wide.
         let wide = text.chars().filter(|&letter| letter >= '\u{2E80}').count() as i32;
-        self.described().box_size(text).map_or(0, |(width, _)| width as i32) + wide * self.0 / 2
+        self.described()
+            .box_size(text)
+            .map_or(0, |(width, _)| width as i32)
+            + wide * self.0 / 2
     }
 
     /// Breaks after spaces and punctuation where it can, and anywhere where it must.
@@ -51,10 +55,15 @@ impl Font {
         let mut lines = vec![String::new()];
         for word in printable(text).split_inclusive([' ', ',', ':', '_', '/']) {
             let letters = || word.chars().map(String::from).collect();
-            for part in if self.width(word.trim_end()) > width { letters() } else { vec![word.to_owned()] } {
+            for part in if self.width(word.trim_end()) > width {
+                letters()
+            } else {
+                vec![word.to_owned()]
+            } {
                 match lines.last_mut() {
                     Some(line)
-                        if line.is_empty() || self.width(format!("{line}{part}").trim_end()) <= width =>
+                        if line.is_empty()
+                            || self.width(format!("{line}{part}").trim_end()) <= width =>
                     {
                         *line += &part
                     }
@@ -62,7 +71,11 @@ impl Font {
                 }
             }
         }
-        lines.iter().map(|line| line.trim().to_owned()).filter(|line| !line.is_empty()).collect()
+        lines
+            .iter()
+            .map(|line| line.trim().to_owned())
+            .filter(|line| !line.is_empty())
+            .collect()
     }
 }
 
@@ -83,11 +96,13 @@ impl Canvas<'_> {
         colour: Colour,
     ) -> Result<()> {
         let colour = rgb(colour);
-        let style = font.described().color(&colour).pos(Pos::new(anchor, VPos::Center));
-        lines
-            .iter()
-            .zip(0..)
-            .try_for_each(|(line, index)| Ok(self.0.draw_text(line, &style, (x, y + index * font.0))?))
+        let style = font
+            .described()
+            .color(&colour)
+            .pos(Pos::new(anchor, VPos::Center));
+        lines.iter().zip(0..).try_for_each(|(line, index)| {
+            Ok(self.0.draw_text(line, &style, (x, y + index * font.0))?)
+        })
     }
 
     pub fn upright_text(&self, lines: &[String], (x, y): Pixel, font: Font) -> Result<()> {
@@ -96,17 +111,21 @@ impl Canvas<'_> {
             .transform(FontTransform::Rotate270)
             .color(&BLACK)
             .pos(Pos::new(HPos::Center, VPos::Center));
-        lines
-            .iter()
-            .zip(0..)
-            .try_for_each(|(line, index)| Ok(self.0.draw_text(line, &style, (x + index * font.0, y))?))
+        lines.iter().zip(0..).try_for_each(|(line, index)| {
+            Ok(self.0.draw_text(line, &style, (x + index * font.0, y))?)
+        })
     }
 
     pub fn line(&self, pixels: Vec<Pixel>, colour: Colour, width: u32, dash: usize) -> Result<()> {
         let stroke = rgb(colour).stroke_width(width);
-        match dash.checked_sub(1).map(|index| DASHES[index % DASHES.len()]) {
+        match dash
+            .checked_sub(1)
+            .map(|index| DASHES[index % DASHES.len()])
+        {
             None => self.0.draw(&PathElement::new(pixels, stroke))?,
-            Some((length, gap)) => self.0.draw(&DashedPathElement::new(pixels, length, gap, stroke))?,
+            Some((length, gap)) => self
+                .0
+                .draw(&DashedPathElement::new(pixels, length, gap, stroke))?,
         }
         Ok(())
     }
@@ -117,7 +136,9 @@ impl Canvas<'_> {
         if let Some(fill) = fill {
             self.0.draw(&Rectangle::new(corners, rgb(fill).filled()))?;
         }
-        Ok(self.0.draw(&Rectangle::new(corners, rgb(outline).stroke_width(2)))?)
+        Ok(self
+            .0
+            .draw(&Rectangle::new(corners, rgb(outline).stroke_width(2)))?)
     }
 
     pub fn marker(&self, (x, y): Pixel, style: Style, radius: i32) -> Result<()> {
@@ -125,11 +146,18 @@ impl Canvas<'_> {
         // Corners, the first one's share of a turn from the top, and the radii that they alternate between.
         let (corners, start, radii) = match style.shape {
             Shape::Ring => {
-                return Ok(self.0.draw(&Circle::new((x, y), reach + 3, colour.stroke_width(2)))?);
+                return Ok(self
+                    .0
+                    .draw(&Circle::new((x, y), reach + 3, colour.stroke_width(2)))?);
             }
             Shape::Cross => {
                 return [reach, -reach].into_iter().try_for_each(|up| {
-                    self.line(vec![(x - reach, y - up), (x + reach, y + up)], style.colour, 3, 0)
+                    self.line(
+                        vec![(x - reach, y - up), (x + reach, y + up)],
+                        style.colour,
+                        3,
+                        0,
+                    )
                 });
             }
             Shape::Circle => {
@@ -138,7 +166,11 @@ impl Canvas<'_> {
                     radius - 1,
                     if style.is_hollow { WHITE } else { colour }.filled(),
                 ))?;
-                return Ok(self.0.draw(&Circle::new((x, y), radius - 1, colour.stroke_width(3)))?);
+                return Ok(self.0.draw(&Circle::new(
+                    (x, y),
+                    radius - 1,
+                    colour.stroke_width(3),
+                ))?);
             }
             Shape::Square => (4, 0.125, [1.15, 1.15]),
             Shape::Diamond => (4, 0.0, [1.15, 1.15]),
@@ -147,9 +179,12 @@ impl Canvas<'_> {
             Shape::Star => (10, 0.0, [1.3, 0.55]),
         };
         let corner = |index: usize| {
-            let (angle, length) =
-                (TAU * (start + index as f64 / corners as f64), radii[index % 2] * f64::from(radius));
-            (x + (length * angle.sin()).round() as i32, y - (length * angle.cos()).round() as i32)
+            let angle = TAU * (start + index as f64 / corners as f64);
+            let length = radii[index % 2] * f64::from(radius);
+            (
+                x + (length * angle.sin()).round() as i32,
+                y - (length * angle.cos()).round() as i32,
+            )
         };
         self.0.draw(&Polygon::new(
             (0..corners).map(corner).collect::<Vec<_>>(),

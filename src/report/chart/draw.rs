@@ -56,15 +56,26 @@ impl Frame {
         let heights = points.iter().map(|point| point.1);
         let tight = Ruler::fit(&chart.y.scale, heights.clone());
         let ends = marks().flat_map(|mark| {
-            if let Mark::Whisker(from, to) = mark { vec![from.1, to.1] } else { Vec::new() }
+            if let Mark::Whisker(from, to) = mark {
+                vec![from.1, to.1]
+            } else {
+                Vec::new()
+            }
         });
-        let y = Ruler::fit(&chart.y.scale, heights.chain(ends.filter(|&end| tight.is_near(end))));
+        let y = Ruler::fit(
+            &chart.y.scale,
+            heights.chain(ends.filter(|&end| tight.is_near(end))),
+        );
         let y_ticks: Vec<(f64, Lines)> = y
             .ticks(8)
             .into_iter()
             .map(|(value, text)| (value, Font::BODY.wrap(&text, WIDTH * 2 / 5)))
             .collect();
-        let row = y_ticks.iter().map(|(_, lines)| height(lines, Font::BODY) + 24).max().unwrap_or(0);
+        let row = y_ticks
+            .iter()
+            .map(|(_, lines)| height(lines, Font::BODY) + 24)
+            .max()
+            .unwrap_or(0);
         let plot_height = if matches!(y.scale, Scale::Categories(_)) {
             (row * y_ticks.len() as i32).max(PLOT_HEIGHT / 2)
         } else {
@@ -74,15 +85,30 @@ impl Frame {
         let left = MARGIN
             + height(&y_label, Font::BODY)
             + 2 * TICK
-            + y_ticks.iter().map(|(_, lines)| widest(lines, Font::BODY)).max().unwrap_or(0)
+            + y_ticks
+                .iter()
+                .map(|(_, lines)| widest(lines, Font::BODY))
+                .max()
+                .unwrap_or(0)
             + TICK;
         let right = WIDTH - MARGIN - 10;
-        let markers: usize =
-            marks().map(|mark| if let Mark::Markers(points) = mark { points.len() } else { 0 }).sum();
+        let markers: usize = marks()
+            .map(|mark| {
+                if let Mark::Markers(points) = mark {
+                    points.len()
+                } else {
+                    0
+                }
+            })
+            .sum();
         Self {
             x_ticks: horizontal_ticks(&x, right - left),
             x_label: Font::BODY.wrap(&chart.x.label, right - left),
-            marker_radius: if markers > CROWD { MARKER_RADIUS * 2 / 3 } else { MARKER_RADIUS },
+            marker_radius: if markers > CROWD {
+                MARKER_RADIUS * 2 / 3
+            } else {
+                MARKER_RADIUS
+            },
             bottom: top + plot_height,
             x,
             y,
@@ -100,25 +126,37 @@ impl Frame {
         } else {
             1.0 - self.y.position(y)
         };
-        let along =
-            |start: i32, end: i32, share: f64| start + (f64::from(end - start) * share).round() as i32;
-        (along(self.left, self.right, self.x.position(x)), along(self.top, self.bottom, down))
+        let along = |start: i32, end: i32, share: f64| {
+            start + (f64::from(end - start) * share).round() as i32
+        };
+        (
+            along(self.left, self.right, self.x.position(x)),
+            along(self.top, self.bottom, down),
+        )
     }
 
     fn x_label_top(&self) -> i32 {
         self.bottom
             + 2 * TICK
-            + self.x_ticks.iter().map(|(_, lines)| height(lines, Font::BODY)).max().unwrap_or(0)
+            + self
+                .x_ticks
+                .iter()
+                .map(|(_, lines)| height(lines, Font::BODY))
+                .max()
+                .unwrap_or(0)
     }
 
     fn draw_axes(&self, canvas: &Canvas) -> Result<()> {
-        let (has_x_grid, has_y_grid) =
-            (!matches!(self.x.scale, Scale::Categories(_)), !matches!(self.y.scale, Scale::Categories(_)));
+        let has_x_grid = !matches!(self.x.scale, Scale::Categories(_));
+        let has_y_grid = !matches!(self.y.scale, Scale::Categories(_));
         let half_line = Font::BODY.0 / 2;
         for (value, lines) in &self.x_ticks {
             let x = self.pixel((*value, 0.0)).0;
             canvas.line(
-                vec![(x, if has_x_grid { self.top } else { self.bottom }), (x, self.bottom)],
+                vec![
+                    (x, if has_x_grid { self.top } else { self.bottom }),
+                    (x, self.bottom),
+                ],
                 GRID,
                 2,
                 0,
@@ -136,7 +174,10 @@ impl Frame {
         for (value, lines) in &self.y_ticks {
             let y = self.pixel((0.0, *value)).1;
             canvas.line(
-                vec![(self.left, y), (if has_y_grid { self.right } else { self.left }, y)],
+                vec![
+                    (self.left, y),
+                    (if has_y_grid { self.right } else { self.left }, y),
+                ],
                 GRID,
                 2,
                 0,
@@ -144,7 +185,10 @@ impl Frame {
             canvas.line(vec![(self.left - TICK, y), (self.left, y)], INK, 2, 0)?;
             canvas.text(
                 lines,
-                (self.left - TICK - 6, y + half_line - height(lines, Font::BODY) / 2),
+                (
+                    self.left - TICK - 6,
+                    y + half_line - height(lines, Font::BODY) / 2,
+                ),
                 Font::BODY,
                 HPos::Right,
                 INK,
@@ -157,10 +201,20 @@ impl Frame {
             HPos::Center,
             INK,
         )?;
-        canvas.upright_text(&self.y_label, (MARGIN + half_line, (self.top + self.bottom) / 2), Font::BODY)
+        canvas.upright_text(
+            &self.y_label,
+            (MARGIN + half_line, (self.top + self.bottom) / 2),
+            Font::BODY,
+        )
     }
 
-    fn draw_mark(&self, canvas: &Canvas, mark: &Mark, series: &Series, number: usize) -> Result<()> {
+    fn draw_mark(
+        &self,
+        canvas: &Canvas,
+        mark: &Mark,
+        series: &Series,
+        number: usize,
+    ) -> Result<()> {
         let style = series.style;
         let path = |points: &[Point]| {
             let mut pixels: Vec<Pixel> = points.iter().map(|&point| self.pixel(point)).collect();
@@ -175,27 +229,44 @@ impl Frame {
                 style.dash,
             ),
             // An interval that reaches zero has no lower end on a logarithmic axis.
-            Mark::Whisker(from, to) if self.y.scale == Scale::Log && from.1 <= 0.0 => {
-                canvas.line(path(&[(from.0, (from.1 + to.1) / 2.0), *to]), style.colour, 2, 0)
-            }
+            Mark::Whisker(from, to) if self.y.scale == Scale::Log && from.1 <= 0.0 => canvas.line(
+                path(&[(from.0, (from.1 + to.1) / 2.0), *to]),
+                style.colour,
+                2,
+                0,
+            ),
             Mark::Whisker(from, to) => canvas.line(path(&[*from, *to]), style.colour, 2, 0),
             Mark::Curve(points) => self.draw_curve(canvas, path(points), series, number),
             Mark::Level(value) => {
                 let y = self.pixel((0.0, *value)).1;
-                self.draw_curve(canvas, vec![(self.left, y), (self.right, y)], series, number)
+                self.draw_curve(
+                    canvas,
+                    vec![(self.left, y), (self.right, y)],
+                    series,
+                    number,
+                )
             }
             Mark::Markers(points) => {
                 // Markers that would hide each other add only weight to the file.
                 let mut taken = FxHashSet::default();
-                let mut visible = path(points).into_iter().filter(|(x, y)| taken.insert((x / 4, y / 4)));
+                let mut visible = path(points)
+                    .into_iter()
+                    .filter(|(x, y)| taken.insert((x / 4, y / 4)));
                 visible.try_for_each(|pixel| canvas.marker(pixel, style, self.marker_radius))
             }
-            Mark::Block { corners, fill, text } => {
+            Mark::Block {
+                corners,
+                fill,
+                text,
+            } => {
                 let [(x0, y0), (x1, y1)] = corners.map(|corner| self.pixel(corner));
                 canvas.block([(x0, y0), (x1, y1)], Some(*fill), style.colour)?;
-                let is_dark =
-                    fill.iter().zip([3, 6, 1]).map(|(&part, weight)| u32::from(part) * weight).sum::<u32>()
-                        < 1300;
+                let is_dark = fill
+                    .iter()
+                    .zip([3, 6, 1])
+                    .map(|(&part, weight)| u32::from(part) * weight)
+                    .sum::<u32>()
+                    < 1300;
                 let fitting = [Font::SMALL, Font(25)]
                     .into_iter()
                     .find(|font| font.width(text) <= (x1 - x0).abs() && !text.is_empty());
@@ -214,15 +285,29 @@ impl Frame {
     }
 
     /// Each series has its markers at other places, so that lines that coincide stay visible.
-    fn draw_curve(&self, canvas: &Canvas, pixels: Vec<Pixel>, series: &Series, number: usize) -> Result<()> {
-        let (Some(&(start, _)), Some(&(end, _))) = (pixels.first(), pixels.last()) else { return Ok(()) };
+    fn draw_curve(
+        &self,
+        canvas: &Canvas,
+        pixels: Vec<Pixel>,
+        series: &Series,
+        number: usize,
+    ) -> Result<()> {
+        let (Some(&(start, _)), Some(&(end, _))) = (pixels.first(), pixels.last()) else {
+            return Ok(());
+        };
         canvas.line(pixels.clone(), series.style.colour, 4, series.style.dash)?;
         (0..MARKERS_PER_CURVE).try_for_each(|index| {
-            let share = (index as f64 + (0.15 + number as f64 * 0.382).fract()) / MARKERS_PER_CURVE as f64;
+            let share =
+                (index as f64 + (0.15 + number as f64 * 0.382).fract()) / MARKERS_PER_CURVE as f64;
             let x = start + (f64::from(end - start) * share) as i32;
             let after = pixels.partition_point(|pixel| pixel.0 <= x);
-            let ((x0, y0), (x1, y1)) = (pixels[after.saturating_sub(1)], pixels[after.min(pixels.len() - 1)]);
-            canvas.marker((x, y0 + (y1 - y0) * (x - x0) / (x1 - x0).max(1)), series.style, MARKER_RADIUS)
+            let (x0, y0) = pixels[after.saturating_sub(1)];
+            let (x1, y1) = pixels[after.min(pixels.len() - 1)];
+            canvas.marker(
+                (x, y0 + (y1 - y0) * (x - x0) / (x1 - x0).max(1)),
+                series.style,
+                MARKER_RADIUS,
+            )
         })
     }
 }
@@ -245,29 +330,53 @@ fn horizontal_ticks(ruler: &Ruler, width: i32) -> Vec<(f64, Lines)> {
             (ruler.position(pair[1].0) - ruler.position(pair[0].0)) * f64::from(width)
         };
         ticks.windows(2).all(|pair| {
-            f64::from(Font::BODY.width(&pair[0].1) + Font::BODY.width(&pair[1].1)) / 2.0 + 24.0 <= room(pair)
+            f64::from(Font::BODY.width(&pair[0].1) + Font::BODY.width(&pair[1].1)) / 2.0 + 24.0
+                <= room(pair)
         })
     };
-    let ticks = (2..=9).rev().map(|most| ruler.ticks(most)).find(fits).unwrap_or_default();
-    ticks.into_iter().map(|(value, text)| (value, vec![text])).collect()
+    let ticks = (2..=9)
+        .rev()
+        .map(|most| ruler.ticks(most))
+        .find(fits)
+        .unwrap_or_default();
+    ticks
+        .into_iter()
+        .map(|(value, text)| (value, vec![text]))
+        .collect()
 }
 
 /// The labelled series with their text and place, and the height of them all.
 fn legend(chart: &Chart) -> (Vec<(&Series, Lines, Pixel)>, i32) {
-    let labelled = chart
-        .series
-        .iter()
-        .filter_map(|series| Some((series, Font::BODY.wrap(series.label.as_ref()?, TEXT_WIDTH - KEY_WIDTH))));
+    let labelled = chart.series.iter().filter_map(|series| {
+        Some((
+            series,
+            Font::BODY.wrap(series.label.as_ref()?, TEXT_WIDTH - KEY_WIDTH),
+        ))
+    });
     let labelled: Vec<_> = labelled.collect();
-    let column =
-        KEY_WIDTH + labelled.iter().map(|(_, lines)| widest(lines, Font::BODY)).max().unwrap_or(0) + MARGIN;
+    let column = KEY_WIDTH
+        + labelled
+            .iter()
+            .map(|(_, lines)| widest(lines, Font::BODY))
+            .max()
+            .unwrap_or(0)
+        + MARGIN;
     let columns = (TEXT_WIDTH / column).max(1);
     let (mut entries, mut top) = (Vec::new(), 0);
     for row in labelled.chunks(columns as usize) {
         entries.extend(row.iter().zip(0..).map(|((series, lines), index)| {
-            (*series, lines.clone(), (MARGIN + index * TEXT_WIDTH / columns, top))
+            (
+                *series,
+                lines.clone(),
+                (MARGIN + index * TEXT_WIDTH / columns, top),
+            )
         }));
-        top += row.iter().map(|(_, lines)| height(lines, Font::BODY)).max().unwrap_or(0) + 6;
+        top += row
+            .iter()
+            .map(|(_, lines)| height(lines, Font::BODY))
+            .max()
+            .unwrap_or(0)
+            + 6;
     }
     (entries, top)
 }
@@ -279,9 +388,11 @@ fn draw_key(canvas: &Canvas, series: &Series, (x, y): Pixel) -> Result<()> {
         canvas.line(vec![(x, y), (end, y)], style.colour, 4, style.dash)?;
     }
     match series.marks.first() {
-        Some(Mark::Block { fill, .. }) => {
-            canvas.block([(x + 16, y - 12), (end - 16, y + 12)], Some(*fill), style.colour)
-        }
+        Some(Mark::Block { fill, .. }) => canvas.block(
+            [(x + 16, y - 12), (end - 16, y + 12)],
+            Some(*fill),
+            style.colour,
+        ),
         _ if has(|mark| !matches!(mark, Mark::Line(_))) => {
             canvas.marker(((x + end) / 2, y), style, MARKER_RADIUS)
         }
@@ -291,23 +402,37 @@ fn draw_key(canvas: &Canvas, series: &Series, (x, y): Pixel) -> Result<()> {
 
 impl Chart {
     pub fn to_svg(&self) -> Result<String> {
-        let (title, note) =
-            (Font::TITLE.wrap(&self.title, TEXT_WIDTH), Font::SMALL.wrap(&self.note, TEXT_WIDTH));
+        let title = Font::TITLE.wrap(&self.title, TEXT_WIDTH);
+        let note = Font::SMALL.wrap(&self.note, TEXT_WIDTH);
         let frame = Frame::new(self, 2 * MARGIN + height(&title, Font::TITLE));
         let (entries, legend_height) = legend(self);
         let legend_top = frame.x_label_top() + height(&frame.x_label, Font::BODY) + MARGIN;
         let total = legend_top + legend_height + height(&note, Font::SMALL) + MARGIN + 4;
 
         let mut svg = String::new();
-        let canvas =
-            Canvas(SVGBackend::with_string(&mut svg, (WIDTH as u32, total as u32)).into_drawing_area());
+        let canvas = Canvas(
+            SVGBackend::with_string(&mut svg, (WIDTH as u32, total as u32)).into_drawing_area(),
+        );
         canvas.0.fill(&WHITE)?;
-        canvas.text(&title, (WIDTH / 2, MARGIN + Font::TITLE.0 / 2), Font::TITLE, HPos::Center, INK)?;
+        canvas.text(
+            &title,
+            (WIDTH / 2, MARGIN + Font::TITLE.0 / 2),
+            Font::TITLE,
+            HPos::Center,
+            INK,
+        )?;
         frame.draw_axes(&canvas)?;
         for (number, series) in self.series.iter().enumerate() {
-            series.marks.iter().try_for_each(|mark| frame.draw_mark(&canvas, mark, series, number))?;
+            series
+                .marks
+                .iter()
+                .try_for_each(|mark| frame.draw_mark(&canvas, mark, series, number))?;
         }
-        canvas.block([(frame.left, frame.top), (frame.right, frame.bottom)], None, INK)?;
+        canvas.block(
+            [(frame.left, frame.top), (frame.right, frame.bottom)],
+            None,
+            INK,
+        )?;
         for (series, lines, (x, y)) in entries {
             let middle = legend_top + y + Font::BODY.0 / 2;
             draw_key(&canvas, series, (x, middle))?;
@@ -324,7 +449,11 @@ impl Chart {
         drop(canvas);
 
         let points = |pixels: i32| f64::from(pixels) * 72.0 / DOTS_PER_INCH;
-        let size = format!(r#"width="{}pt" height="{:.2}pt""#, points(WIDTH), points(total));
+        let size = format!(
+            r#"width="{}pt" height="{:.2}pt""#,
+            points(WIDTH),
+            points(total)
+        );
         Ok(svg.replacen(&format!(r#"width="{WIDTH}" height="{total}""#), &size, 1))
     }
 }

@@ -8,7 +8,7 @@ use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{Options, Tree, fontdb};
 
 use super::Chart;
-use crate::output;
+use crate::files::output;
 
 const EXTENSIONS: [&str; 4] = ["svg", "pdf", "png", "csv"];
 const DOTS_PER_INCH: f32 = 300.0;
@@ -24,24 +24,32 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 impl Chart {
     /// In the format that the extension names or, with no such extension, in all of them.
     pub fn save(&self, path: &Path) -> Result<Vec<PathBuf>> {
-        match EXTENSIONS
-            .into_iter()
-            .find(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
-        {
+        match EXTENSIONS.into_iter().find(|known| {
+            path.extension()
+                .is_some_and(|own| own.eq_ignore_ascii_case(known))
+        }) {
             Some(extension) => self.save_each(vec![(extension, path.into())]),
             None => self.save_all(path),
         }
     }
 
     pub fn save_all(&self, stem: &Path) -> Result<Vec<PathBuf>> {
-        self.save_each(EXTENSIONS.map(|extension| (extension, stem.with_added_extension(extension))).into())
+        self.save_each(
+            EXTENSIONS
+                .map(|extension| (extension, stem.with_added_extension(extension)))
+                .into(),
+        )
     }
 
     fn save_each(&self, files: Vec<(&str, PathBuf)>) -> Result<Vec<PathBuf>> {
         let svg = self.to_svg()?;
         let tree = Tree::from_str(
             &svg,
-            &Options { dpi: POINTS_PER_INCH, fontdb: FONTS.clone(), ..Options::default() },
+            &Options {
+                dpi: POINTS_PER_INCH,
+                fontdb: FONTS.clone(),
+                ..Options::default()
+            },
         )?;
         let save = |(extension, path): (&str, PathBuf)| {
             let content = match extension {
@@ -63,7 +71,11 @@ fn png(tree: &Tree) -> Result<Vec<u8>> {
         [tree.size().width(), tree.size().height()].map(|points| (points * scale).round() as u32);
     let mut pixmap = Pixmap::new(width, height).context("the figure is too large to draw")?;
     pixmap.fill(resvg::tiny_skia::Color::WHITE);
-    resvg::render(tree, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
+    resvg::render(
+        tree,
+        Transform::from_scale(scale, scale),
+        &mut pixmap.as_mut(),
+    );
 
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
@@ -75,7 +87,11 @@ fn png(tree: &Tree) -> Result<Vec<u8>> {
     }));
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Default);
-    let opaque: Vec<u8> = pixmap.data().chunks(4).flat_map(|pixel| [pixel[0], pixel[1], pixel[2]]).collect();
+    let opaque: Vec<u8> = pixmap
+        .data()
+        .chunks(4)
+        .flat_map(|pixel| [pixel[0], pixel[1], pixel[2]])
+        .collect();
     encoder.write_header()?.write_image_data(&opaque)?;
     Ok(bytes)
 }

@@ -33,11 +33,19 @@ pub struct Series {
 
 impl Series {
     pub fn new(label: impl ToString, style: Style, marks: Vec<Mark>) -> Self {
-        Self { label: Some(label.to_string()), style, marks }
+        Self {
+            label: Some(label.to_string()),
+            style,
+            marks,
+        }
     }
 
     pub fn unlabelled(style: Style, marks: Vec<Mark>) -> Self {
-        Self { label: None, style, marks }
+        Self {
+            label: None,
+            style,
+            marks,
+        }
     }
 }
 

@@ -31,8 +31,14 @@ pub enum Shape {
     Cross,
 }
 
-const SHAPES: [Shape; 6] =
-    [Shape::Circle, Shape::Square, Shape::Up, Shape::Diamond, Shape::Down, Shape::Star];
+const SHAPES: [Shape; 6] = [
+    Shape::Circle,
+    Shape::Square,
+    Shape::Up,
+    Shape::Diamond,
+    Shape::Down,
+    Shape::Star,
+];
 
 /// The built-in solvers and controllers have the same style in every study.
 const RESERVED: [&[&str]; 12] = [
@@ -60,8 +66,16 @@ pub struct Style {
 }
 
 impl Style {
-    pub const TIME_OUT: Self = Self { colour: COLOURS[0], shape: Shape::Ring, is_hollow: true, dash: 0 };
-    pub const INCOMPLETE: Self = Self { shape: Shape::Cross, ..Self::TIME_OUT };
+    pub const TIME_OUT: Self = Self {
+        colour: COLOURS[0],
+        shape: Shape::Ring,
+        is_hollow: true,
+        dash: 0,
+    };
+    pub const INCOMPLETE: Self = Self {
+        shape: Shape::Cross,
+        ..Self::TIME_OUT
+    };
 
     /// Past twelve, colours return with other markers.
     pub fn numbered(number: usize) -> Self {
@@ -95,7 +109,14 @@ pub fn assign_styles<'a>(labels: impl Iterator<Item = &'a str>) -> Vec<Style> {
     // First the plain names, then one variant of each, then the others.
     let rounds: [Wishes; 3] = [
         &|label| reserved(label).into_iter().collect(),
-        &|label| label.split(':').next().and_then(reserved).into_iter().collect(),
+        &|label| {
+            label
+                .split(':')
+                .next()
+                .and_then(reserved)
+                .into_iter()
+                .collect()
+        },
         &|_| {
             unreserved
                 .clone()
@@ -106,28 +127,15 @@ pub fn assign_styles<'a>(labels: impl Iterator<Item = &'a str>) -> Vec<Style> {
     ];
     for wishes in rounds {
         for (index, label) in labels.iter().enumerate() {
-            numbers[index] = numbers[index]
-                .or_else(|| wishes(label).into_iter().find(|&wish| !numbers.contains(&Some(wish))));
+            numbers[index] = numbers[index].or_else(|| {
+                wishes(label)
+                    .into_iter()
+                    .find(|&wish| !numbers.contains(&Some(wish)))
+            });
         }
     }
-    numbers.into_iter().map(|number| Style::numbered(number.unwrap_or(0))).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn twelve_solvers_differ_in_both_colour_and_marker_and_built_ins_keep_theirs() {
-        let labels = ["mine", "highs:warm=true", "highs", "a", "b", "c", "d", "e", "f", "g", "exact", "fcfs"];
-        let styles = assign_styles(labels.into_iter());
-        for (index, a) in styles.iter().enumerate() {
-            assert!(
-                styles[..index]
-                    .iter()
-                    .all(|b| a.colour != b.colour && (a.shape, a.is_hollow) != (b.shape, b.is_hollow))
-            );
-        }
-        assert_eq!(assign_styles(["fcfs", "highs"].into_iter()), [styles[11], styles[2]]);
-    }
+    numbers
+        .into_iter()
+        .map(|number| Style::numbered(number.unwrap_or(0)))
+        .collect()
 }

@@ -1,5 +1,7 @@
 //! How the solutions improve over time.
 
+use anyhow::Result;
+
 use super::Request;
 use crate::report::chart::{Axis, Chart, Mark, Scale};
 use crate::report::run::Run;
@@ -8,45 +10,67 @@ use crate::report::table::{Cell, Table};
 
 const SAMPLES: usize = 120;
 
-pub fn draw(request: &Request) -> Chart {
-    let first_finds = request.runs.iter().filter_map(|run| Some(run.outcome()?.trace.first()?.seconds));
-    let end = request.runs.iter().map(|run| run.time_limit()).fold(0.0, f64::max);
+pub fn draw(request: &Request) -> Result<Chart> {
+    let first_finds = request
+        .frame
+        .runs
+        .iter()
+        .filter_map(|run| Some(run.outcome()?.trace.first()?.seconds));
+    let end = request
+        .frame
+        .runs
+        .iter()
+        .map(|run| run.time_limit())
+        .fold(0.0, f64::max);
     let start = (first_finds.fold(end, f64::min) / 2.0).max(1e-7);
-    let times: Vec<f64> =
-        (0..=SAMPLES).map(|index| start * (end / start).powf(index as f64 / SAMPLES as f64)).collect();
-    let (x, y) = (Axis::new("Time (s)", Scale::Log), Axis::new("Mean primal gap (%)", Scale::SymLog));
+    let times: Vec<f64> = (0..=SAMPLES)
+        .map(|index| start * (end / start).powf(index as f64 / SAMPLES as f64))
+        .collect();
+    let x = Axis::new("Time (s)", Scale::Log);
+    let y = Axis::new("Mean primal gap (%)", Scale::SymLog);
 
     let mut data = Table::with_headings(["solver", &x.label, &y.label]);
     let mut series = Vec::new();
-    for (solver, mut runs) in request.by_solver() {
-        runs.retain(|run| run.was_attempted() && run.reference.is_some());
-        if !runs.is_empty() {
-            let points: Vec<_> = times
-                .iter()
-                .map(|&time| {
-                    (time, 100.0 * runs.iter().map(|run| gap_at(run, time)).sum::<f64>() / runs.len() as f64)
-                })
-                .collect();
-            data.rows.extend(points.iter().map(|&(time, gap)| {
-                vec![Cell::text(request.label(solver)), Cell::number(time), Cell::number(gap)]
-            }));
-            series.push(request.series(solver, vec![Mark::Curve(points)]));
+    let judged = request
+        .frame
+        .clone()
+        .filter(|run| run.was_attempted() && run.reference.is_some());
+    for group in judged.by_solver()?.list {
+        let solver = group.first().solver_index;
+        // A trace is no cell of the table, so this mean is taken here.
+        let mean_gap = |time| {
+            let total: f64 = group.runs.iter().map(|run| gap_at(run, time)).sum();
+            100.0 * total / group.runs.len() as f64
+        };
+        let points: Vec<_> = times.iter().map(|&time| (time, mean_gap(time))).collect();
+        for &(time, gap) in &points {
+            data.rows.push(vec![
+                Cell::text(request.label(solver)),
+                Cell::number(time),
+                Cell::number(gap),
+            ]);
         }
+        series.push(request.series(solver, vec![Mark::Curve(points)]));
     }
-    Chart {
+    Ok(Chart {
         title: "Anytime behaviour".into(),
         note: "Without a solution the gap is 100%.".into(),
         x,
         y,
         series,
         data,
-    }
+    })
 }
 
 /// What a solver hands over just after its limit counts as found at the limit.
 fn gap_at(run: &Run, time: f64) -> f64 {
     let found = run.outcome().and_then(|outcome| {
-        outcome.trace.iter().rfind(|point| point.seconds.min(run.time_limit()) <= time * (1.0 + 1e-9))
+        outcome
+            .trace
+            .iter()
+            .rfind(|point| point.seconds.min(run.time_limit()) <= time * (1.0 + 1e-9))
     });
-    found.zip(run.reference).map_or(1.0, |(point, reference)| primal_gap(point.objective, reference.value))
+    found.zip(run.reference).map_or(1.0, |(point, reference)| {
+        primal_gap(point.objective, reference.value)
+    })
 }

@@ -4,10 +4,9 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::Request;
-use super::lines::{Positions, label_without};
+use super::positions::{Positions, label_without};
 use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
-use crate::report::frame::means;
-use crate::report::results::grouped;
+use crate::report::frame::first_seen;
 use crate::report::run::Run;
 use crate::report::table::{Cell, PARTIAL, Table};
 
@@ -18,11 +17,17 @@ const DARKEST: [f64; 3] = [8.0, 60.0, 120.0];
 /// Cells are (column, row, value, text).
 fn shade(cells: Vec<(usize, usize, f64, String)>) -> Series {
     let values = || cells.iter().map(|cell| cell.2);
-    let (least, most) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+    let least = values().fold(f64::INFINITY, f64::min);
+    let most = values().fold(f64::NEG_INFINITY, f64::max);
     let block = |(column, row, value, text): (usize, usize, f64, String)| {
-        let share = if most > least { (value - least) / (most - least) } else { 0.0 };
-        let fill =
-            std::array::from_fn(|part| (LIGHTEST[part] + share * (DARKEST[part] - LIGHTEST[part])) as u8);
+        let share = if most > least {
+            (value - least) / (most - least)
+        } else {
+            0.0
+        };
+        let fill = std::array::from_fn(|part| {
+            (LIGHTEST[part] + share * (DARKEST[part] - LIGHTEST[part])) as u8
+        });
         Mark::Block {
             corners: [-0.5, 0.5].map(|offset| (column as f64 + offset, row as f64 + offset)),
             fill,
@@ -30,38 +35,54 @@ fn shade(cells: Vec<(usize, usize, f64, String)>) -> Series {
         }
     };
     Series::unlabelled(
-        Style { colour: [255; 3], ..Style::numbered(0) },
+        Style {
+            colour: [255; 3],
+            ..Style::numbered(0)
+        },
         cells.into_iter().map(block).collect(),
     )
 }
 
 pub fn means_over(request: &Request) -> Result<Chart> {
     let spec = request.spec;
-    let (x, y, value) =
-        (request.column(&spec.x, "")?, request.column(&spec.y, "")?, request.column(&spec.value, "")?);
-    let (columns, rows) = (Positions::of(x, &request.runs), Positions::of(y, &request.runs));
-    let mut cells = grouped(request.runs.iter().copied(), |run| {
-        Some((columns.index(&x.value(run)?)?, rows.index(&y.value(run)?)?))
-    });
-    cells.shift_remove(&None);
-    let solvers: IndexSet<String> = cells.values().flatten().map(|run| label_without(run, &[x, y])).collect();
+    let x = request.column(&spec.x, "")?;
+    let y = request.column(&spec.y, "")?;
+    let value = request.column(&spec.value, "")?;
+    let columns = Positions::of(x, &request.frame.runs);
+    let rows = Positions::of(y, &request.frame.runs);
+    let place = |run: &Run| columns.of_run(run).zip(rows.of_run(run));
+    let placed = request.frame.clone().filter(|run| place(run).is_some());
+    let cells = placed.group_by(&[first_seen(&[x.key(), y.key()])?])?;
+    let runs = cells.list.iter().flat_map(|cell| &cell.runs);
+    let solvers: IndexSet<String> = runs.map(|run| label_without(run, &[x, y])).collect();
     if solvers.len() > 1 && x.name != "solver" && y.name != "solver" {
-        bail!("a heat map shows one solver; choose it with `where = {{ solver = \"{}\" }}`", solvers[0]);
+        bail!(
+            "a heat map shows one solver; choose it with `where = {{ solver = \"{}\" }}`",
+            solvers[0]
+        );
     }
-    let means = means(&cells.values().map(Vec::as_slice).collect::<Vec<&[&Run]>>(), |run| value.shown(run))?;
+    let [means] = cells.means([value.shown_expr()])?;
 
     let (column_names, mut row_names) = (columns.names(), rows.names());
     let mut data = Table::with_headings([x.heading(), y.heading(), value.heading()]);
     let mut shaded = Vec::new();
-    for (&(column, row), mean) in cells.keys().flatten().zip(means) {
+    for (cell, mean) in cells.list.iter().zip(means) {
+        let Some((column, row)) = place(cell.first()) else {
+            continue;
+        };
         data.rows.push(vec![
             Cell::text(&column_names[column]),
             Cell::text(&row_names[row]),
             Cell::mean(mean),
         ]);
-        shaded.extend(
-            mean.mean.map(|number| (column, row_names.len() - 1 - row, number, Cell::bare_mean(mean).text)),
-        );
+        shaded.extend(mean.mean.map(|number| {
+            (
+                column,
+                row_names.len() - 1 - row,
+                number,
+                Cell::bare_mean(mean).text,
+            )
+        }));
     }
     row_names.reverse();
     let partial = shaded
@@ -85,15 +106,30 @@ pub fn means_over(request: &Request) -> Result<Chart> {
 
 /// How often a controller's automaton goes from each location to each other.
 pub fn transitions(request: &Request) -> Chart {
-    let matrices: Vec<_> =
-        request.runs.iter().filter_map(|run| run.record()?.measures.transitions.as_ref()).collect();
-    let names = matrices.first().map(|matrix| matrix.locations.clone()).unwrap_or_default();
+    let matrices: Vec<_> = request
+        .frame
+        .runs
+        .iter()
+        .filter_map(|run| run.record()?.measures.transitions.as_ref())
+        .collect();
+    let names = matrices
+        .first()
+        .map(|matrix| matrix.locations.clone())
+        .unwrap_or_default();
     let count = |from: usize, to: usize| {
-        matrices.iter().filter_map(|matrix| matrix.counts.get(from)?.get(to)).sum::<u64>() as f64
+        matrices
+            .iter()
+            .filter_map(|matrix| matrix.counts.get(from)?.get(to))
+            .sum::<u64>() as f64
     };
-    let pairs: Vec<(usize, usize)> =
-        (0..names.len()).flat_map(|from| (0..names.len()).map(move |to| (from, to))).collect();
-    let total = pairs.iter().map(|&(from, to)| count(from, to)).sum::<f64>().max(1.0);
+    let pairs: Vec<(usize, usize)> = (0..names.len())
+        .flat_map(|from| (0..names.len()).map(move |to| (from, to)))
+        .collect();
+    let total = pairs
+        .iter()
+        .map(|&(from, to)| count(from, to))
+        .sum::<f64>()
+        .max(1.0);
     let mut data = Table::with_headings(["from", "to", "count", "share (%)"]);
     let cell = |&(from, to): &(usize, usize)| {
         let share = 100.0 * count(from, to) / total;

@@ -19,20 +19,39 @@ pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::R
         !matches!(&chart.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS),
         "a plot is limited to {MOST_ROWS} lanes or exits"
     );
-    Ok(Chart { title: instance.name().into(), note: format!("{note} {}", chart.note), ..chart })
+    Ok(Chart {
+        title: instance.name().into(),
+        note: format!("{note} {}", chart.note),
+        ..chart
+    })
 }
 
 fn lanes(instance: &Sequencing, schedule: &Schedule) -> Chart {
     const RISE: f64 = 0.25;
-    let mut data = Table::with_headings(["vehicle", "lane", "movement", "release (s)", "entry (s)"]);
+    let mut data =
+        Table::with_headings(["vehicle", "lane", "movement", "release (s)", "entry (s)"]);
     let (mut waits, mut releases, mut entries) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, (vehicle, entry)) in instance.vehicles().iter().zip(schedule.entries()).enumerate() {
+    for (index, (vehicle, entry)) in instance
+        .vehicles()
+        .iter()
+        .zip(schedule.entries())
+        .enumerate()
+    {
         let lane = instance.lane_of(index);
-        let (release, entry) =
-            ((vehicle.release.seconds(), lane as f64 - RISE), (entry.seconds(), lane as f64 + RISE));
-        let names = [&vehicle.id, &instance.lanes()[lane].id, &instance.movements()[vehicle.movement].id];
-        data.rows
-            .push(names.map(Cell::text).into_iter().chain([release.0, entry.0].map(Cell::number)).collect());
+        let release = (vehicle.release.seconds(), lane as f64 - RISE);
+        let entry = (entry.seconds(), lane as f64 + RISE);
+        let names = [
+            &vehicle.id,
+            &instance.lanes()[lane].id,
+            &instance.movements()[vehicle.movement].id,
+        ];
+        data.rows.push(
+            names
+                .map(Cell::text)
+                .into_iter()
+                .chain([release.0, entry.0].map(Cell::number))
+                .collect(),
+        );
         waits.push(Mark::Line(vec![release, entry]));
         releases.push(release);
         entries.push(entry);
@@ -43,7 +62,13 @@ fn lanes(instance: &Sequencing, schedule: &Schedule) -> Chart {
         x: Axis::new("Time (s)", Scale::Linear),
         y: Axis::new(
             "Lane",
-            Scale::Categories(instance.lanes().iter().map(|lane| lane.id.clone()).collect()),
+            Scale::Categories(
+                instance
+                    .lanes()
+                    .iter()
+                    .map(|lane| lane.id.clone())
+                    .collect(),
+            ),
         ),
         series: vec![
             Series::unlabelled(Style::numbered(11), waits),
@@ -66,29 +91,26 @@ fn exits(instance: &Cpcmkp, selection: &Selection) -> Chart {
         .enumerate()
         .map(|(index, exit)| bar(index, 0.0, exit.capacity.metres(), [255; 3], ""));
     let mut series = vec![Series::new("free room", Style::numbered(0), room.collect())];
-    let mut data = Table::with_headings(["vehicle", "lane", "exit", "from (m)", "to (m)", "profit"]);
+    let mut data =
+        Table::with_headings(["vehicle", "lane", "exit", "from (m)", "to (m)", "profit"]);
     let mut filled = vec![0.0; instance.exits().len()];
-    let has_colours = instance
-        .lanes()
-        .iter()
-        .filter(|lane| lane.vehicles.iter().any(|&vehicle| selection.exits()[vehicle].is_some()))
-        .count()
-        < MOST_COLOURED;
+    let is_chosen = |&vehicle: &usize| selection.exits()[vehicle].is_some();
+    let lanes = instance.lanes().iter();
+    let served_lanes = lanes.filter(|lane| lane.vehicles.iter().any(is_chosen));
+    let has_colours = served_lanes.count() < MOST_COLOURED;
     for lane in instance.lanes() {
-        let (style, mut blocks) = (Style::numbered(if has_colours { series.len() } else { 1 }), Vec::new());
-        for (index, exit) in
-            lane.vehicles.iter().filter_map(|&index| Some((index, selection.exits()[index]?)))
-        {
+        let style = Style::numbered(if has_colours { series.len() } else { 1 });
+        let mut blocks = Vec::new();
+        for &index in &lane.vehicles {
+            let Some(exit) = selection.exits()[index] else {
+                continue;
+            };
             let (vehicle, from) = (&instance.vehicles()[index], filled[exit]);
             filled[exit] += instance.footprint(index).metres();
             blocks.push(bar(exit, from, filled[exit], style.tint(), &lane.id));
             let names = [&vehicle.id, &lane.id, &instance.exits()[exit].id].map(Cell::text);
-            data.rows.push(
-                names
-                    .into_iter()
-                    .chain([from, filled[exit], vehicle.profit.to_f64()].map(Cell::number))
-                    .collect(),
-            );
+            let numbers = [from, filled[exit], vehicle.profit.to_f64()].map(Cell::number);
+            data.rows.push([names, numbers].concat());
         }
         if !blocks.is_empty() {
             series.push(Series {
@@ -108,7 +130,13 @@ fn exits(instance: &Cpcmkp, selection: &Selection) -> Chart {
         x: Axis::new("Room in the exit (m)", Scale::FromZero),
         y: Axis::new(
             "Exit",
-            Scale::Categories(instance.exits().iter().map(|exit| exit.id.clone()).collect()),
+            Scale::Categories(
+                instance
+                    .exits()
+                    .iter()
+                    .map(|exit| exit.id.clone())
+                    .collect(),
+            ),
         ),
         series,
         data,

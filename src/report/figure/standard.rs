@@ -1,9 +1,14 @@
 //! The figures that every study gets.
 
+use anyhow::Result;
 use indexmap::{IndexMap, IndexSet};
+use polars::prelude::col;
 
-use crate::report::results::{Results, grouped};
+use crate::report::columns::Column;
+use crate::report::frame::SUBJECT;
+use crate::report::results::Results;
 use crate::report::run::Run;
+use crate::report::summary;
 use crate::study::plan::Subject;
 use crate::study::presentation::{FigureKind, FigureSpec, Filter, Scalar, Values};
 
@@ -12,32 +17,37 @@ const MOST_FAMILIES: usize = 12;
 const MOST_SWEPT_VALUES: usize = 40;
 
 /// The study's own figures and then the standard ones, each with whether the study asked for it.
-pub fn specs(results: &Results) -> Vec<(FigureSpec, bool)> {
-    let mut specs: IndexMap<String, (FigureSpec, bool)> = results
-        .presentation
-        .figures
-        .iter()
-        .map(|spec| (spec.name.to_lowercase(), (spec.clone(), true)))
-        .collect();
+pub fn specs(results: &Results) -> Result<Vec<(FigureSpec, bool)>> {
+    let mut specs = IndexMap::new();
+    for spec in &results.presentation.figures {
+        specs.insert(spec.name.to_lowercase(), (spec.clone(), true));
+    }
     if results.presentation.standard_figures {
-        let families = grouped(results.runs.iter().filter(|run| run.is_supported), |run| {
-            (&run.instance.family, run.instance.subject)
-        });
-        let by_family = families
+        let supported = results.frame().filter(|run| run.is_supported);
+        let mut standard = Vec::new();
+        for family in supported
+            .group_by(&[summary::family()?])?
+            .list
             .iter()
             .take(MOST_FAMILIES)
-            .flat_map(|(&(family, subject), runs)| of_family(results, family, subject, runs));
-        for spec in
-            by_family.chain(results.by_subject().into_iter().flat_map(|(subject, _)| of_subject(subject)))
         {
+            standard.extend(of_family(results, &family.runs));
+        }
+        for subject in results.frame().group_by(&[col(SUBJECT)])?.list {
+            standard.extend(of_subject(subject.first().instance.subject));
+        }
+        for spec in standard {
             specs.entry(spec.name.clone()).or_insert((spec, false));
         }
     }
-    specs.into_values().collect()
+    Ok(specs.into_values().collect())
 }
 
 fn only(pairs: &[(&str, &str)]) -> Filter {
-    pairs.iter().map(|&(column, value)| (column.into(), Values::One(Scalar::Text(value.into())))).collect()
+    pairs
+        .iter()
+        .map(|&(column, value)| (column.into(), Values::One(Scalar::Text(value.into()))))
+        .collect()
 }
 
 fn of_subject(subject: Subject) -> Vec<FigureSpec> {
@@ -46,7 +56,11 @@ fn of_subject(subject: Subject) -> Vec<FigureSpec> {
         name: format!("{name}-{subject}"),
         title: Some(format!(
             "{title}: {}",
-            if subject == Subject::Cpcmkp { "CPCMKP".into() } else { subject.to_string() }
+            if subject == Subject::Cpcmkp {
+                "CPCMKP".into()
+            } else {
+                subject.to_string()
+            }
         )),
         kind,
         filter: filter.clone(),
@@ -62,90 +76,119 @@ fn of_subject(subject: Subject) -> Vec<FigureSpec> {
         FigureSpec {
             x: Some("vehicles".into()),
             y: Some("seconds".into()),
-            ..figure("time-vs-size", FigureKind::Scatter, "Solve time against size")
+            ..figure(
+                "time-vs-size",
+                FigureKind::Scatter,
+                "Solve time against size",
+            )
         },
         figure("gap", FigureKind::Box, "Gap"),
-        figure("quality-vs-time", FigureKind::Tradeoff, "Quality against time"),
+        figure(
+            "quality-vs-time",
+            FigureKind::Tradeoff,
+            "Quality against time",
+        ),
         figure("profile", FigureKind::Profile, "Performance profile"),
         figure("cactus", FigureKind::Cactus, "Cactus plot"),
         figure("anytime", FigureKind::Anytime, "Anytime behaviour"),
     ]
 }
 
-/// Quality and time against demand, and against whatever else was swept.
-fn of_family(results: &Results, family: &str, subject: Subject, runs: &[&Run]) -> Vec<FigureSpec> {
-    let varies = |values: IndexSet<String>| (2..=MOST_SWEPT_VALUES).contains(&values.len());
-    let distinct = |name: &str| {
-        runs.iter()
-            .filter_map(|run| Some(run.instance.parameters.get(name)?.to_string()))
-            .collect::<IndexSet<_>>()
+/// How many combinations of values these parameters have.
+fn variety(runs: &[&Run], parameters: &[&str]) -> usize {
+    let values = |run: &&Run| -> Option<Vec<String>> {
+        let value = |&name: &&str| Some(run.instance.parameters.get(name)?.to_string());
+        parameters.iter().map(value).collect()
     };
-    let with_demand = |name: &str| {
-        runs.iter()
-            .filter_map(|run| {
-                Some((
-                    run.instance.parameters.get(name)?.to_string(),
-                    run.instance.parameters.get("demand")?.to_string(),
-                ))
-            })
-            .collect::<IndexSet<_>>()
-    };
-    let is_demand_in_disguise = |name: &str| {
-        name != "demand" && [distinct(name).len(), distinct("demand").len()] == [with_demand(name).len(); 2]
-    };
-    let names: IndexSet<&String> = runs.iter().flat_map(|run| run.instance.parameters.keys()).collect();
-    let swept = names.into_iter().filter(|name| varies(distinct(name)) && !is_demand_in_disguise(name));
-    let mut axes: Vec<_> = swept.filter_map(|name| results.columns.parameter(name).ok()).collect();
-    let numbers = |name: &String| {
-        runs.iter()
-            .filter_map(|run| Some(run.solver.options.get(name)?.number()?.to_string()))
-            .collect::<IndexSet<_>>()
-    };
-    axes.extend(
-        results
-            .columns
-            .iter()
-            .filter(|column| column.option.as_ref().is_some_and(|name| numbers(name).len() > 2)),
-    );
+    let combinations: IndexSet<Vec<String>> = runs.iter().filter_map(values).collect();
+    combinations.len()
+}
 
-    let measures: &[(&str, &str, &str)] = match subject {
-        Subject::Sequencing => &[("delay", "mean_delay", "Delay"), ("time", "seconds", "Solve time")],
-        Subject::Cpcmkp => &[("gap", "gap", "Gap"), ("time", "seconds", "Solve time")],
-        Subject::Simulation => &[("delay", "mean_delay", "Delay")],
-    };
-    let plain = |text: &str| {
-        text.to_lowercase()
-            .chars()
-            .take(40)
-            .map(|c| if c.is_ascii_alphanumeric() { c } else { '-' })
-            .collect::<String>()
-    };
-    let mut specs = Vec::new();
-    let mut add = |kind, x: &str, label: &str, &(short, y, title): &(&str, &str, &str)| {
-        specs.push(FigureSpec {
-            name: format!("{short}-vs-{}-{}", plain(x), plain(family)),
-            title: Some(format!("{title} against {}: {family}", label.to_lowercase())),
-            kind,
-            x: Some(x.into()),
-            y: Some(y.into()),
-            filter: only(&[("family", family), ("problem", &subject.to_string())]),
-            ..FigureSpec::default()
-        });
-    };
-    for axis in &axes {
-        measures.iter().for_each(|measure| add(FigureKind::Line, &axis.name, axis.label(), measure));
+fn is_swept(values: usize) -> bool {
+    (2..=MOST_SWEPT_VALUES).contains(&values)
+}
+
+/// The parameters that were swept, and the options with more than two numbers.
+fn swept_columns<'a>(results: &'a Results, runs: &[&Run]) -> Vec<&'a Column> {
+    let demands = variety(runs, &["demand"]);
+    let names: IndexSet<&String> = runs
+        .iter()
+        .flat_map(|run| run.instance.parameters.keys())
+        .collect();
+    let mut columns = Vec::new();
+    for name in names {
+        let values = variety(runs, &[name]);
+        let is_demand_in_disguise =
+            || name != "demand" && values == demands && values == variety(runs, &[name, "demand"]);
+        if is_swept(values) && !is_demand_in_disguise() {
+            columns.extend(results.columns.parameter(name).ok());
+        }
     }
-    if subject == Subject::Sequencing
-        && !distinct("demand").is_empty()
-        && !varies(distinct("demand"))
-        && (axes.is_empty() || distinct("demand").len() > 1)
-    {
-        add(
-            if distinct("demand").len() > 1 { FigureKind::Scatter } else { FigureKind::Line },
-            "demand",
-            "demand",
-            &measures[0],
-        );
+    for column in results.columns.iter() {
+        let Some(option) = &column.option else {
+            continue;
+        };
+        let number = |run: &&Run| Some(run.solver.options.get(option)?.number()?.to_bits());
+        let numbers: IndexSet<u64> = runs.iter().filter_map(number).collect();
+        columns.extend((numbers.len() > 2).then_some(column));
+    }
+    columns
+}
+
+/// For a file name.
+fn plain(text: &str) -> String {
+    let replace = |letter: char| {
+        if letter.is_ascii_alphanumeric() {
+            letter
+        } else {
+            '-'
+        }
+    };
+    text.to_lowercase().chars().take(40).map(replace).collect()
+}
+
+/// A short name, a column and a title.
+type Measure = (&'static str, &'static str, &'static str);
+
+const DELAY: Measure = ("delay", "mean_delay", "Delay");
+const GAP: Measure = ("gap", "gap", "Gap");
+const TIME: Measure = ("time", "seconds", "Solve time");
+
+/// Quality and time against demand, and against whatever else was swept.
+fn of_family(results: &Results, runs: &[&Run]) -> Vec<FigureSpec> {
+    let (family, subject) = (&runs[0].instance.family, runs[0].instance.subject);
+    let measures: &[Measure] = match subject {
+        Subject::Sequencing => &[DELAY, TIME],
+        Subject::Cpcmkp => &[GAP, TIME],
+        Subject::Simulation => &[DELAY],
+    };
+    let figure = |kind, x: &str, label: &str, (short, y, title): Measure| FigureSpec {
+        name: format!("{short}-vs-{}-{}", plain(x), plain(family)),
+        title: Some(format!(
+            "{title} against {}: {family}",
+            label.to_lowercase()
+        )),
+        kind,
+        x: Some(x.into()),
+        y: Some(y.into()),
+        filter: only(&[("family", family), ("problem", &subject.to_string())]),
+        ..FigureSpec::default()
+    };
+    let axes = swept_columns(results, runs);
+    let mut specs = Vec::new();
+    for axis in &axes {
+        for &measure in measures {
+            specs.push(figure(FigureKind::Line, &axis.name, &axis.label, measure));
+        }
+    }
+    // Where demand was not swept, it is still worth one figure.
+    let unswept = match variety(runs, &["demand"]) {
+        1 if axes.is_empty() => Some(FigureKind::Line),
+        demands if demands > MOST_SWEPT_VALUES => Some(FigureKind::Scatter),
+        _ => None,
+    };
+    if subject == Subject::Sequencing {
+        specs.extend(unswept.map(|kind| figure(kind, "demand", "demand", DELAY)));
     }
     specs
 }

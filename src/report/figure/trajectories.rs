@@ -13,10 +13,16 @@ pub fn draw(film: &Film, title: String) -> Chart {
     let mut paths: IndexMap<usize, (usize, Vec<Point>)> = IndexMap::new();
     let mut data = Table::with_headings(["vehicle", "lane", "time (s)", "position (m)"]);
     for frame in &film.frames {
-        for &Sighting(vehicle, movement, position, ..) in
-            frame.vehicles.iter().filter(|sighting| SHOWN.contains(&sighting.2))
+        for &Sighting(vehicle, movement, position, ..) in frame
+            .vehicles
+            .iter()
+            .filter(|sighting| SHOWN.contains(&sighting.2))
         {
-            paths.entry(vehicle).or_insert((movement, Vec::new())).1.push((frame.time.seconds(), position));
+            paths
+                .entry(vehicle)
+                .or_insert((movement, Vec::new()))
+                .1
+                .push((frame.time.seconds(), position));
             let lane = Cell::text(&film.lanes[film.tracks[movement].lane]);
             data.rows.push(vec![
                 Cell::count(vehicle),
@@ -28,13 +34,22 @@ pub fn draw(film: &Film, title: String) -> Chart {
     }
     let mut legs: IndexMap<usize, (indexmap::IndexSet<&str>, Vec<Mark>)> = IndexMap::new();
     for track in &film.tracks {
-        legs.entry(track.legs[0]).or_default().0.insert(&film.lanes[track.lane]);
+        legs.entry(track.legs[0])
+            .or_default()
+            .0
+            .insert(&film.lanes[track.lane]);
     }
-    paths
-        .into_values()
-        .for_each(|(movement, points)| legs[&film.tracks[movement].legs[0]].1.push(Mark::Line(points)));
+    paths.into_values().for_each(|(movement, points)| {
+        legs[&film.tracks[movement].legs[0]]
+            .1
+            .push(Mark::Line(points))
+    });
     let series = legs.into_values().enumerate().map(|(leg, (lanes, marks))| {
-        Series::new(Vec::from_iter(lanes).join(", "), Style::numbered(leg).dashed(leg % 2), marks)
+        Series::new(
+            Vec::from_iter(lanes).join(", "),
+            Style::numbered(leg).dashed(leg % 2),
+            marks,
+        )
     });
     Chart {
         title,

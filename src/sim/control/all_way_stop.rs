@@ -1,9 +1,7 @@
 //! An all-way stop with human drivers, who can misjudge who stopped first.
 
-use anyhow::Result;
-
 use super::gate::{Gate, PATIENCE, leaders};
-use super::{Controller, Entry};
+use super::{ControlError, Controller, Entry};
 use crate::problem::Time;
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
@@ -22,12 +20,17 @@ pub const ALL_WAY_STOP: Entry = Entry::new(
         )
         .unit("s")
         .default("1"),
-        Setting::new("hesitation", Kind::Number(0.0, 10.0), "What a false start costs")
-            .unit("s")
-            .default("1"),
+        Setting::new(
+            "hesitation",
+            Kind::Number(0.0, 10.0),
+            "What a false start costs",
+        )
+        .unit("s")
+        .default("1"),
     ],
     |setup| {
-        let (perception, hesitation) = (setup.options.real("perception"), setup.options.time("hesitation"));
+        let perception = setup.options.real("perception");
+        let hesitation = setup.options.time("hesitation");
         Box::new(AllWayStop {
             perception,
             hesitation,
@@ -67,21 +70,33 @@ impl AllWayStop {
         let rivals = self.stopped[index + 1..]
             .iter()
             .filter(|rival| world.junction().foes[first.vehicle.movement][rival.vehicle.movement]);
-        let false_starts = rivals.clone().filter(|rival| rival.believes_stopped < first.stopped).count();
+        let false_starts = rivals
+            .clone()
+            .filter(|rival| rival.believes_stopped < first.stopped)
+            .count();
         self.contests[false_starts.min(2)] += usize::from(rivals.count() > 0);
         self.false_starts += false_starts;
-        world.now() + if false_starts > 0 { self.hesitation } else { Time::ZERO }
+        world.now()
+            + if false_starts > 0 {
+                self.hesitation
+            } else {
+                Time::ZERO
+            }
     }
 }
 
 impl Controller for AllWayStop {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
         self.gate.update(world);
         self.gate.serve_walkers(PATIENCE, world, orders);
-        for &vehicle in
-            leaders(world).filter(|vehicle| vehicle.stands_at_line() && !self.gate.holds(vehicle.id))
+        for &vehicle in leaders(world)
+            .filter(|vehicle| vehicle.stands_at_line() && !self.gate.holds(vehicle.id))
         {
-            if self.stopped.iter().all(|driver| driver.vehicle.id != vehicle.id) {
+            if self
+                .stopped
+                .iter()
+                .all(|driver| driver.vehicle.id != vehicle.id)
+            {
                 let error = Time::nearest(self.perception * (2.0 * self.random.unit() - 1.0));
                 self.stopped.push(Driver {
                     vehicle,
@@ -97,15 +112,18 @@ impl Controller for AllWayStop {
                 .iter()
                 .any(|earlier| world.junction().foes[earlier.vehicle.movement][vehicle.movement]);
             if !must_yield && self.gate.looks_free(&vehicle, world) {
-                let starts = self.stopped[index].starts.unwrap_or_else(|| self.start_time(index, world));
+                let starts = self.stopped[index]
+                    .starts
+                    .unwrap_or_else(|| self.start_time(index, world));
                 self.stopped[index].starts = Some(starts);
                 if world.now() >= starts {
                     self.gate.grant(&vehicle);
                 }
             }
         }
-        self.stopped
-            .retain(|driver| !self.gate.holds(driver.vehicle.id) && world.find(driver.vehicle.id).is_some());
+        self.stopped.retain(|driver| {
+            !self.gate.holds(driver.vehicle.id) && world.find(driver.vehicle.id).is_some()
+        });
         orders.go.extend(self.gate.holders());
         Ok(())
     }

@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decider::{Decider, TIME_LIMIT};
 use super::gate::{Gate, PATIENCE};
-use super::{Controller, Entry, Setup};
-use crate::problem::file::{FORMAT, MovementEntry, Number, SequencingFile};
+use super::{ControlError, Controller, Entry, Setup};
+use crate::problem::file::{MovementEntry, Number, SequencingFile};
 use crate::problem::{self, Instance, Problem, Sequencing, Solution, Time};
 use crate::settings::{Kind, Setting};
 use crate::sim::Measures;
@@ -16,10 +16,13 @@ use crate::sim::units::Metres;
 use crate::sim::world::{Orders, Vehicle, VehicleId, World};
 use crate::solver::Timeline;
 
-const ZONE: Setting =
-    Setting::new("zone", Kind::Number(5.0, 5000.0), "From position marker 1 to the stop line")
-        .unit("m")
-        .default("105");
+const ZONE: Setting = Setting::new(
+    "zone",
+    Kind::Number(5.0, 5000.0),
+    "From position marker 1 to the stop line",
+)
+.unit("m")
+.default("105");
 const SEPARATION: Kind = Kind::Number(0.1, 100.0);
 /// A vehicle asks again if it hears nothing for this long.
 const RETRY: Time = Time::from_millis(500);
@@ -37,10 +40,16 @@ pub const CVAS: Entry = Entry {
                 "What the solver minimises",
             )
             .default("makespan"),
-            Setting::new("headway", SEPARATION, "Planned separation within a lane").unit("s").default("2"),
-            Setting::new("clearance", SEPARATION, "Planned separation between conflicting movements")
+            Setting::new("headway", SEPARATION, "Planned separation within a lane")
                 .unit("s")
-                .default("6"),
+                .default("2"),
+            Setting::new(
+                "clearance",
+                SEPARATION,
+                "Planned separation between conflicting movements",
+            )
+            .unit("s")
+            .default("6"),
             ZONE,
             TIME_LIMIT,
         ],
@@ -48,8 +57,12 @@ pub const CVAS: Entry = Entry {
     )
 };
 
-pub const FCFS: Entry =
-    Entry::new("fcfs", "The same manager, granting rights in order of arrival", &[ZONE], build);
+pub const FCFS: Entry = Entry::new(
+    "fcfs",
+    "The same manager, granting rights in order of arrival",
+    &[ZONE],
+    build,
+);
 
 #[derive(Clone, Copy)]
 enum Message {
@@ -93,12 +106,17 @@ fn build(setup: &Setup) -> Box<dyn Controller> {
         unconfirmed: FxHashSet::default(),
         sequence: Vec::new(),
         gate: Gate::default(),
-        planner: setup.decider().and_then(|decider| Some((decider, empty_instance(setup)?))),
+        planner: setup
+            .decider()
+            .and_then(|decider| Some((decider, empty_instance(setup)?))),
     })
 }
 
 fn empty_instance(setup: &Setup) -> Option<Sequencing> {
-    let (Junction { movements, foes, .. }, real) = (setup.junction, |name| Number(setup.options.real(name)));
+    let Junction {
+        movements, foes, ..
+    } = setup.junction;
+    let real = |name| Number(setup.options.real(name));
     let separation = |a: usize, b: usize| {
         if movements[a].lane == movements[b].lane {
             Some(real("headway"))
@@ -106,25 +124,14 @@ fn empty_instance(setup: &Setup) -> Option<Sequencing> {
             foes[a][b].then(|| real("clearance"))
         }
     };
-    let file = SequencingFile {
-        format: FORMAT,
-        problem: Problem::Sequencing.to_string(),
-        name: None,
-        objective: setup.options.text("objective")?.into(),
-        meta: None,
-        movements: movements
-            .iter()
-            .enumerate()
-            .map(|(index, movement)| MovementEntry {
-                id: format!("m{index}"),
-                lane: format!("l{}", movement.lane),
-            })
-            .collect(),
-        separation: (0..movements.len())
-            .map(|a| (0..movements.len()).map(|b| separation(a, b)).collect())
-            .collect(),
-        vehicles: Vec::new(),
-    };
+    let all = || 0..movements.len();
+    let entries = all().map(|index| MovementEntry {
+        id: format!("m{index}"),
+        lane: format!("l{}", movements[index].lane),
+    });
+    let rows = all().map(|a| all().map(|b| separation(a, b)).collect());
+    let objective = setup.options.text("objective")?;
+    let file = SequencingFile::new(objective, entries.collect(), rows.collect(), Vec::new());
     file.into_instance().ok()?.sequencing().ok().cloned()
 }
 
@@ -132,23 +139,34 @@ impl Cvas {
     fn hear(&mut self, time: Time, node: Node, message: Message, world: &dyn World) {
         let to = |id| [Node::Vehicle(id)];
         match (node, message) {
-            (Node::Vehicle(id), Message::AskAgain) if self.vehicles.get(&id) == Some(&Knows::Nothing) => {
-                self.radio.send(time, [Node::Roadside], Message::Request(id));
+            (Node::Vehicle(id), Message::AskAgain)
+                if self.vehicles.get(&id) == Some(&Knows::Nothing) =>
+            {
+                self.radio
+                    .send(time, [Node::Roadside], Message::Request(id));
                 self.radio.set_timer(time + RETRY, node, Message::AskAgain);
             }
-            (Node::Vehicle(id), Message::Locked) if self.vehicles.get(&id) == Some(&Knows::Nothing) => {
+            (Node::Vehicle(id), Message::Locked)
+                if self.vehicles.get(&id) == Some(&Knows::Nothing) =>
+            {
                 self.vehicles.insert(id, Knows::Locked);
             }
             (Node::Vehicle(id), Message::Grant) => {
-                self.vehicles.entry(id).and_modify(|knows| *knows = Knows::Granted);
-                self.radio.send(time, [Node::Roadside], Message::Confirm(id));
+                self.vehicles
+                    .entry(id)
+                    .and_modify(|knows| *knows = Knows::Granted);
+                self.radio
+                    .send(time, [Node::Roadside], Message::Confirm(id));
             }
             (_, Message::Request(id)) => {
-                self.requests.extend((!self.gate.holds(id) && !self.sequence.contains(&id)).then_some(id));
+                self.requests
+                    .extend((!self.gate.holds(id) && !self.sequence.contains(&id)).then_some(id));
                 self.radio.send(time, to(id), Message::Locked);
             }
             (_, Message::Confirm(id)) => drop(self.unconfirmed.remove(&id)),
-            (_, Message::GrantAgain(id)) if self.unconfirmed.contains(&id) && world.find(id).is_some() => {
+            (_, Message::GrantAgain(id))
+                if self.unconfirmed.contains(&id) && world.find(id).is_some() =>
+            {
                 self.radio.send(time, to(id), Message::Grant);
                 self.radio.set_timer(time + RETRY, node, message);
             }
@@ -159,26 +177,39 @@ impl Cvas {
     /// Marker 1 counts vehicles, so the manager knows when a request is missing, and sequences nobody behind it.
     fn take_requests(&mut self, world: &dyn World) -> bool {
         let known = self.sequence.len();
-        for lane in world.lanes().iter().filter(|_| !self.requests.is_empty()).collect::<Vec<_>>() {
+        for lane in world
+            .lanes()
+            .iter()
+            .filter(|_| !self.requests.is_empty())
+            .collect::<Vec<_>>()
+        {
             let unknown: Vec<VehicleId> = lane
                 .iter()
                 .map(|vehicle| vehicle.id)
                 .filter(|&id| !self.gate.holds(id) && !self.sequence.contains(&id))
                 .collect();
-            self.sequence.extend(unknown.into_iter().take_while(|id| self.requests.remove(id)));
+            self.sequence.extend(
+                unknown
+                    .into_iter()
+                    .take_while(|id| self.requests.remove(id)),
+            );
         }
         self.sequence.len() > known
     }
 
     /// Without a solution, the new vehicles stay at the end of the old sequence.
     fn resequence(&mut self, world: &dyn World) -> Result<()> {
-        let Some((decider, empty)) = &mut self.planner else { return Ok(()) };
+        let Some((decider, empty)) = &mut self.planner else {
+            return Ok(());
+        };
         let planned = |vehicle: &Vehicle| {
             // Times count from a minute ago, so that those already inside have an entry time too.
             let seconds = if vehicle.has_entered() {
                 vehicle.distance / vehicle.speed.max(1.0)
             } else {
-                world.junction().travel_time(vehicle.distance, vehicle.speed)
+                world
+                    .junction()
+                    .travel_time(vehicle.distance, vehicle.speed)
             };
             let release = Time::nearest((60.0 + seconds).max(0.0));
             problem::Vehicle {
@@ -190,7 +221,8 @@ impl Cvas {
             }
         };
         let ids = self.gate.holders().chain(self.sequence.iter().copied());
-        let everyone = empty.with_vehicles(ids.filter_map(|id| world.find(id)).map(planned).collect());
+        let everyone =
+            empty.with_vehicles(ids.filter_map(|id| world.find(id)).map(planned).collect());
         let (mut timeline, granted) = (Timeline::new(&everyone), self.gate.holders().count());
         for holder in 0..granted {
             timeline.admit(holder);
@@ -201,11 +233,15 @@ impl Cvas {
             ..vehicle.clone()
         });
 
-        if let Some(Solution::Schedule(schedule)) =
-            decider.decide(&Instance::Sequencing(empty.with_vehicles(waiting.collect())))?
-        {
-            let mut timed: Vec<(Time, VehicleId)> =
-                schedule.entries().iter().copied().zip(self.sequence.drain(..)).collect();
+        if let Some(Solution::Schedule(schedule)) = decider.decide(&Instance::Sequencing(
+            empty.with_vehicles(waiting.collect()),
+        ))? {
+            let mut timed: Vec<(Time, VehicleId)> = schedule
+                .entries()
+                .iter()
+                .copied()
+                .zip(self.sequence.drain(..))
+                .collect();
             timed.sort();
             self.sequence = timed.into_iter().map(|(_, id)| id).collect();
         }
@@ -217,17 +253,20 @@ impl Cvas {
         let junction = world.junction();
         let mut blocked = vec![false; junction.movements.len()];
         self.sequence.retain(|&id| {
-            let Some(vehicle) = world.find(id) else { return false };
+            let Some(vehicle) = world.find(id) else {
+                return false;
+            };
             let is_next = !blocked[vehicle.movement] && self.gate.is_clear(vehicle.movement, world);
             if is_next {
                 self.gate.grant(vehicle);
                 self.unconfirmed.insert(id);
-                self.radio.set_timer(world.now(), Node::Roadside, Message::GrantAgain(id));
+                self.radio
+                    .set_timer(world.now(), Node::Roadside, Message::GrantAgain(id));
             } else {
                 let lane = junction.movements[vehicle.movement].lane;
                 (0..blocked.len()).for_each(|other| {
-                    blocked[other] |=
-                        junction.foes[vehicle.movement][other] || junction.movements[other].lane == lane
+                    blocked[other] |= junction.foes[vehicle.movement][other]
+                        || junction.movements[other].lane == lane
                 });
             }
             !is_next
@@ -236,33 +275,46 @@ impl Cvas {
 }
 
 impl Controller for Cvas {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
         self.gate.update(world);
         self.gate.serve_walkers(PATIENCE, world, orders);
         self.vehicles.retain(|&id, _| world.find(id).is_some());
         self.sequence.retain(|&id| world.find(id).is_some());
-        for vehicle in world.lanes().iter().flatten().filter(|vehicle| vehicle.distance <= self.zone) {
+        for vehicle in world
+            .lanes()
+            .iter()
+            .flatten()
+            .filter(|vehicle| vehicle.distance <= self.zone)
+        {
             self.vehicles.entry(vehicle.id).or_insert_with(|| {
-                self.radio.set_timer(world.now(), Node::Vehicle(vehicle.id), Message::AskAgain);
+                self.radio
+                    .set_timer(world.now(), Node::Vehicle(vehicle.id), Message::AskAgain);
                 Knows::Nothing
             });
         }
         self.grant(world);
         // A message takes effect at the step that is nearest to its arrival.
-        while let Some((time, node, message)) =
-            self.radio.next_due(world.now() + Time::from_millis(world.step().millis() / 2))
+        while let Some((time, node, message)) = self
+            .radio
+            .next_due(world.now() + Time::from_millis(world.step().millis() / 2))
         {
             self.hear(time, node, message, world);
         }
         if self.take_requests(world) {
             self.resequence(world)?;
         }
-        orders.go.extend(self.gate.holders().filter(|id| self.vehicles.get(id) == Some(&Knows::Granted)));
+        orders.go.extend(
+            self.gate
+                .holders()
+                .filter(|id| self.vehicles.get(id) == Some(&Knows::Granted)),
+        );
         Ok(())
     }
 
     fn report(&self, measures: &mut Measures) {
         self.radio.report(measures);
-        self.planner.iter().for_each(|(decider, _)| decider.report(measures));
+        self.planner
+            .iter()
+            .for_each(|(decider, _)| decider.report(measures));
     }
 }

@@ -9,10 +9,13 @@ use crate::settings::{Kind, Setting, Settings};
 use crate::sim::Measures;
 use crate::solver::{Configured, Limits, Status, solve};
 
-pub const TIME_LIMIT: Setting =
-    Setting::new("time-limit", Kind::Number(0.001, 3600.0), "Wall time for one decision")
-        .unit("s")
-        .default("1");
+pub const TIME_LIMIT: Setting = Setting::new(
+    "time-limit",
+    Kind::Number(0.001, 3600.0),
+    "Wall time for one decision",
+)
+.unit("s")
+.default("1");
 
 pub struct Decider {
     solver: Configured,
@@ -25,9 +28,18 @@ pub struct Decider {
 
 impl Decider {
     pub fn new(solver: Configured, options: &Settings, seed: u64) -> Self {
-        let limits =
-            Limits { seed, ..Limits::within(Duration::from_secs_f64(options.real(TIME_LIMIT.name))) };
-        Self { solver, limits, decisions: 0, cut_short: 0, seconds: 0.0, longest: 0.0 }
+        let limits = Limits {
+            seed,
+            ..Limits::within(Duration::from_secs_f64(options.real(TIME_LIMIT.name)))
+        };
+        Self {
+            solver,
+            limits,
+            decisions: 0,
+            cut_short: 0,
+            seconds: 0.0,
+            longest: 0.0,
+        }
     }
 
     /// `None` if the solver found nothing in its time. The simulated clock stands still meanwhile.
@@ -43,7 +55,10 @@ impl Decider {
         }
         self.decisions += 1;
         self.cut_short += usize::from(outcome.limit.is_some() || outcome.solution.is_none());
-        (self.seconds, self.longest) = (self.seconds + outcome.seconds, self.longest.max(outcome.seconds));
+        (self.seconds, self.longest) = (
+            self.seconds + outcome.seconds,
+            self.longest.max(outcome.seconds),
+        );
         Ok(outcome.solution)
     }
 

@@ -17,7 +17,8 @@ impl Gate {
         self.holders.retain(|&(id, _)| world.find(id).is_some());
         self.closed.clear();
         self.closed.extend(
-            (0..world.crosswalks().len()).filter(|&crosswalk| world.crosswalks()[crosswalk].is_occupied()),
+            (0..world.crosswalks().len())
+                .filter(|&crosswalk| world.crosswalks()[crosswalk].is_occupied()),
         );
     }
 
@@ -31,15 +32,22 @@ impl Gate {
 
     pub fn is_clear(&self, movement: usize, world: &dyn World) -> bool {
         let junction = world.junction();
-        !self.holders.iter().any(|&(_, held)| junction.foes[held][movement])
-            && !self.closed.iter().any(|&crosswalk| junction.crosses(movement, crosswalk))
+        !self
+            .holders
+            .iter()
+            .any(|&(_, held)| junction.foes[held][movement])
+            && !self
+                .closed
+                .iter()
+                .any(|&crosswalk| junction.crosses(movement, crosswalk))
     }
 
     /// For a driver, who also looks whether the exit has room.
     pub fn looks_free(&self, vehicle: &Vehicle, world: &dyn World) -> bool {
         let junction = world.junction();
         self.is_clear(vehicle.movement, world)
-            && world.room(junction.movements[vehicle.movement].exit) >= vehicle.length + junction.gap
+            && world.room(junction.movements[vehicle.movement].exit)
+                >= vehicle.length + junction.gap
     }
 
     pub fn grant(&mut self, vehicle: &Vehicle) {
@@ -49,10 +57,14 @@ impl Gate {
     /// Stops new vehicles for those who wait at a crosswalk, and lets them go once it is free. True if they go.
     pub fn yield_to(&mut self, crosswalk: usize, world: &dyn World, orders: &mut Orders) -> bool {
         let is_wanted = world.crosswalks()[crosswalk].waits().len() > 0;
-        let is_free =
-            !self.holders.iter().any(|&(_, movement)| world.junction().crosses(movement, crosswalk));
+        let is_free = !self
+            .holders
+            .iter()
+            .any(|&(_, movement)| world.junction().crosses(movement, crosswalk));
         self.closed.extend(is_wanted.then_some(crosswalk));
-        orders.walk.extend((is_wanted && is_free).then_some(crosswalk));
+        orders
+            .walk
+            .extend((is_wanted && is_free).then_some(crosswalk));
         is_wanted && is_free
     }
 
@@ -60,16 +72,18 @@ impl Gate {
     /// this long, and a single one whenever no vehicle wants to cross it.
     pub fn serve_walkers(&mut self, patience: Time, world: &dyn World, orders: &mut Orders) {
         let crosswalks = world.crosswalks();
-        let is_due =
-            crosswalks.iter().any(|crosswalk| crosswalk.waits().next().is_some_and(|wait| wait >= patience));
-        for crosswalk in (0..crosswalks.len()).filter(|&crosswalk| crosswalks[crosswalk].waits().len() > 0) {
-            if is_due
-                || !world
-                    .lanes()
-                    .iter()
-                    .flatten()
-                    .any(|vehicle| world.junction().crosses(vehicle.movement, crosswalk))
-            {
+        let is_due = crosswalks.iter().any(|crosswalk| {
+            crosswalk
+                .waits()
+                .next()
+                .is_some_and(|wait| wait >= patience)
+        });
+        for crosswalk in
+            (0..crosswalks.len()).filter(|&crosswalk| crosswalks[crosswalk].waits().len() > 0)
+        {
+            let mut vehicles = world.lanes().iter().flatten();
+            let crosses = |vehicle: &Vehicle| world.junction().crosses(vehicle.movement, crosswalk);
+            if is_due || !vehicles.any(crosses) {
                 self.yield_to(crosswalk, world, orders);
             }
         }
@@ -81,5 +95,8 @@ pub const PATIENCE: Time = Time::from_millis(60_000);
 
 /// The first vehicle of each lane that is still before its line.
 pub fn leaders(world: &dyn World) -> impl Iterator<Item = &Vehicle> {
-    world.lanes().iter().filter_map(|lane| lane.iter().find(|vehicle| !vehicle.has_entered()))
+    world
+        .lanes()
+        .iter()
+        .filter_map(|lane| lane.iter().find(|vehicle| !vehicle.has_entered()))
 }

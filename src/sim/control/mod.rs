@@ -1,7 +1,7 @@
 //! The controllers, by name.
 
 mod all_way_stop;
-mod arow;
+pub mod arow;
 mod cvas;
 mod decider;
 mod gate;
@@ -10,25 +10,29 @@ mod signal;
 mod timing;
 mod uicp;
 
-use anyhow::Result;
-
 use self::decider::Decider;
 use super::engine::Rule;
 use super::junction::Junction;
 use super::world::{Orders, World};
 use super::{Measures, Scenario};
-use crate::input::{self, InputError};
+use crate::InputError;
+use crate::files::input;
 use crate::problem::Problem;
+use crate::settings::spec::Spec;
 use crate::settings::{Setting, Settings};
 use crate::solver::registry::Description;
-use crate::solver::spec::Spec;
 use crate::solver::{self, Registry};
 
-pub trait Controller {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()>;
+/// Why a controller gives up. It ends the simulation.
+pub type ControlError = Box<dyn std::error::Error + Send + Sync>;
 
-    /// Adds its own measures.
-    fn report(&self, _: &mut Measures) {}
+/// Decides who may enter the junction.
+pub trait Controller {
+    /// Gives the orders for the next step. They start empty, so whoever is not let go again brakes.
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError>;
+
+    /// Adds measures of its own at the end.
+    fn report(&self, _measures: &mut Measures) {}
 }
 
 /// What a controller is built from.
@@ -41,7 +45,8 @@ struct Setup<'a> {
 
 impl Setup<'_> {
     fn decider(&self) -> Option<Decider> {
-        self.solver.map(|solver| Decider::new(solver.clone(), self.options, self.scenario.seed))
+        self.solver
+            .map(|solver| Decider::new(solver.clone(), self.options, self.scenario.seed))
     }
 }
 
@@ -62,7 +67,14 @@ impl Entry {
         options: &'static [Setting],
         build: fn(&Setup) -> Box<dyn Controller>,
     ) -> Self {
-        Self { name, summary, options, problem: None, rule: Rule::Controlled, build }
+        Self {
+            name,
+            summary,
+            options,
+            problem: None,
+            rule: Rule::Controlled,
+            build,
+        }
     }
 }
 
@@ -76,26 +88,36 @@ pub const CONTROLLERS: [Entry; 12] = [
     timing::WEBSTER,
     timing::ACTUATED,
     timing::LONGEST_QUEUE,
-    Entry::new("free-for-all", "Lets everyone go, to show that collisions are counted", &[], |_| {
-        Box::new(FreeForAll)
-    }),
+    Entry::new(
+        "free-for-all",
+        "Lets everyone go, to show that collisions are counted",
+        &[],
+        |_| Box::new(FreeForAll),
+    ),
     Entry {
         rule: Rule::SumoSignal,
-        ..Entry::new("sumo-signal", "The network's own signal plan, or SUMO's default one", &[], |_| {
-            Box::new(Absent)
-        })
+        ..Entry::new(
+            "sumo-signal",
+            "The network's own signal plan, or SUMO's default one",
+            &[],
+            |_| Box::new(Absent),
+        )
     },
     Entry {
         rule: Rule::SumoAllWayStop,
-        ..Entry::new("sumo-all-way-stop", "SUMO's all-way stop", &[], |_| Box::new(Absent))
+        ..Entry::new("sumo-all-way-stop", "SUMO's all-way stop", &[], |_| {
+            Box::new(Absent)
+        })
     },
 ];
 
 struct FreeForAll;
 
 impl Controller for FreeForAll {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
-        orders.go.extend(world.lanes().iter().flatten().map(|vehicle| vehicle.id));
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
+        orders
+            .go
+            .extend(world.lanes().iter().flatten().map(|vehicle| vehicle.id));
         orders.walk.extend(
             (0..world.crosswalks().len())
                 .filter(|&crosswalk| world.crosswalks()[crosswalk].waits().len() > 0),
@@ -108,7 +130,7 @@ impl Controller for FreeForAll {
 struct Absent;
 
 impl Controller for Absent {
-    fn step(&mut self, _: &dyn World, _: &mut Orders) -> Result<()> {
+    fn step(&mut self, _: &dyn World, _: &mut Orders) -> Result<(), ControlError> {
         Ok(())
     }
 }
@@ -138,7 +160,9 @@ impl Configured {
 pub fn configure(text: &str, registry: &Registry) -> Result<Configured, InputError> {
     let build = || {
         let spec = Spec::parse(text)?;
-        let entry = CONTROLLERS.iter().find(|entry| entry.name == input::keyword(spec.name));
+        let entry = CONTROLLERS
+            .iter()
+            .find(|entry| entry.name == input::keyword(spec.name));
         let entry = entry.ok_or_else(|| {
             InputError::new(input::unknown(
                 "controller",
@@ -146,14 +170,22 @@ pub fn configure(text: &str, registry: &Registry) -> Result<Configured, InputErr
                 CONTROLLERS.iter().map(|entry| entry.name),
             ))
         })?;
-        let (settings, description) = registry.describe(entry.name, entry.options, &spec.options)?;
-        let solver = settings.text("solver").map(|spec| registry.configure(spec)).transpose()?;
+        let (settings, description) =
+            registry.describe(entry.name, entry.options, &spec.options)?;
+        let solver = settings
+            .text("solver")
+            .map(|spec| registry.configure(spec))
+            .transpose()?;
         match solver.as_ref().zip(entry.problem) {
             Some((solver, problem)) if !solver.takes(problem) => Err(InputError::at(
                 "solver",
                 format!("`{}` does not take {problem} instances", solver.spec()),
             )),
-            _ => Ok(Configured { entry, solver, description }),
+            _ => Ok(Configured {
+                entry,
+                solver,
+                description,
+            }),
         }
     };
     build().map_err(|error| InputError::at(format!("controller `{text}`"), error))

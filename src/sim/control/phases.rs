@@ -16,14 +16,19 @@ pub fn derive(junction: &Junction) -> Vec<Phase> {
     let movements = &junction.movements;
     let protected = |lane: usize| {
         let own = (0..movements.len()).filter(move |&index| movements[index].lane == lane);
-        let has_through = own.clone().any(|index| movements[index].turn == Turn::Through);
+        let has_through = own
+            .clone()
+            .any(|index| movements[index].turn == Turn::Through);
         own.filter(move |&index| !has_through || movements[index].turn == Turn::Through)
     };
-    let agree = |a: usize, b: usize| protected(a).all(|a| protected(b).all(|b| !junction.foes[a][b]));
+    let agree =
+        |a: usize, b: usize| protected(a).all(|a| protected(b).all(|b| !junction.foes[a][b]));
     let turn_of = |lane: usize| protected(lane).map(|index| movements[index].turn).next();
     let mut unserved: Vec<usize> = (0..junction.lanes.len()).collect();
     unserved.sort_by_key(|&lane| {
-        [Turn::Through, Turn::Left, Turn::Right].iter().position(|&turn| turn_of(lane) == Some(turn))
+        [Turn::Through, Turn::Left, Turn::Right]
+            .iter()
+            .position(|&turn| turn_of(lane) == Some(turn))
     });
     let all = unserved.clone();
 
@@ -37,19 +42,25 @@ pub fn derive(junction: &Junction) -> Vec<Phase> {
         }
         unserved.retain(|lane| !lanes.contains(lane));
         let blocks = |crosswalk: usize| {
-            lanes
-                .iter()
-                .flat_map(|&lane| protected(lane))
-                .any(|index| movements[index].turn != Turn::Right && junction.crosses(index, crosswalk))
+            lanes.iter().flat_map(|&lane| protected(lane)).any(|index| {
+                movements[index].turn != Turn::Right && junction.crosses(index, crosswalk)
+            })
         };
         phases.push(Phase {
-            crosswalks: (0..junction.crosswalks).filter(|&crosswalk| !blocks(crosswalk)).collect(),
+            crosswalks: (0..junction.crosswalks)
+                .filter(|&crosswalk| !blocks(crosswalk))
+                .collect(),
             lanes,
             own_lanes: Vec::new(),
         });
     }
+    let is_served = |crosswalk: &usize| {
+        phases
+            .iter()
+            .any(|phase| phase.crosswalks.contains(crosswalk))
+    };
     let left_over: Vec<usize> = (0..junction.crosswalks)
-        .filter(|crosswalk| phases.iter().all(|phase| !phase.crosswalks.contains(crosswalk)))
+        .filter(|crosswalk| !is_served(crosswalk))
         .collect();
     phases.extend((!left_over.is_empty()).then(|| Phase {
         lanes: Vec::new(),
@@ -57,17 +68,15 @@ pub fn derive(junction: &Junction) -> Vec<Phase> {
         own_lanes: Vec::new(),
     }));
 
-    let served = |lane: &usize| phases.iter().filter(|phase| phase.lanes.contains(lane)).count();
-    let own: Vec<Vec<usize>> = phases
-        .iter()
-        .map(|phase| phase.lanes.iter().copied().filter(|lane| served(lane) == 1).collect())
-        .collect();
+    let mut greens = vec![0; junction.lanes.len()];
+    for &lane in phases.iter().flat_map(|phase| &phase.lanes) {
+        greens[lane] += 1;
+    }
+    for phase in &mut phases {
+        phase.own_lanes.clone_from(&phase.lanes);
+        if phase.lanes.iter().any(|&lane| greens[lane] == 1) {
+            phase.own_lanes.retain(|&lane| greens[lane] == 1);
+        }
+    }
     phases
-        .into_iter()
-        .zip(own)
-        .map(|(phase, own)| Phase {
-            own_lanes: if own.is_empty() { phase.lanes.clone() } else { own },
-            ..phase
-        })
-        .collect()
 }

@@ -1,19 +1,20 @@
 //! A traffic signal. When it changes is up to its timing rule.
 
-use anyhow::Result;
-
 use super::gate::{Gate, leaders};
 use super::phases::{self, Phase};
-use super::{Controller, Setup};
+use super::{ControlError, Controller, Setup};
 use crate::layout::Turn;
 use crate::problem::Time;
 use crate::settings::{Kind, Setting};
 use crate::sim::world::{Orders, Vehicle, VehicleId, World};
 
-pub const INTERGREEN: Setting =
-    Setting::new("intergreen", Kind::Number(0.0, 60.0), "Yellow and all-red between phases")
-        .unit("s")
-        .default("4");
+pub const INTERGREEN: Setting = Setting::new(
+    "intergreen",
+    Kind::Number(0.0, 60.0),
+    "Yellow and all-red between phases",
+)
+.unit("s")
+.default("4");
 
 pub trait Timing {
     /// Asked in each step of a green that has lasted `green` so far. `Some` ends it, and names the next phase.
@@ -44,7 +45,8 @@ struct Signal<T> {
 }
 
 pub fn build(setup: &Setup, timing: impl Timing + 'static) -> Box<dyn Controller> {
-    let (phases, intergreen) = (phases::derive(setup.junction), setup.options.time(INTERGREEN.name));
+    let phases = phases::derive(setup.junction);
+    let intergreen = setup.options.time(INTERGREEN.name);
     let unreleased = phases[0].crosswalks.clone();
     Box::new(Signal {
         timing,
@@ -68,22 +70,33 @@ impl<T: Timing> Signal<T> {
                     && movement.turn != Turn::Through
                     && self.phases[self.current].lanes.contains(&movement.lane)
             };
-            self.stragglers = leaders(world).filter(is_yielding).map(|vehicle| vehicle.id).collect();
+            self.stragglers = leaders(world)
+                .filter(is_yielding)
+                .map(|vehicle| vehicle.id)
+                .collect();
         }
-        self.green_from = Some(world.now() + if next == self.current { Time::ZERO } else { self.intergreen });
+        self.green_from = Some(
+            world.now()
+                + if next == self.current {
+                    Time::ZERO
+                } else {
+                    self.intergreen
+                },
+        );
         (self.previous, self.current) = (self.current, next);
         self.unreleased = self.phases[next].crosswalks.clone();
     }
 }
 
 impl<T: Timing> Controller for Signal<T> {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
         self.gate.update(world);
         self.timing.observe(world);
         let green = world.now() - *self.green_from.get_or_insert(world.now());
         let (is_green, phase) = (green >= Time::ZERO, &self.phases[self.current]);
         if is_green {
-            self.unreleased.retain(|&crosswalk| !self.gate.yield_to(crosswalk, world, orders));
+            self.unreleased
+                .retain(|&crosswalk| !self.gate.yield_to(crosswalk, world, orders));
             // Whoever comes after the start of the green waits for the next one, unless the green lasts.
             const WALK_SIGNAL: Time = Time::from_millis(5000);
             self.unreleased.retain(|&crosswalk| {
@@ -96,15 +109,19 @@ impl<T: Timing> Controller for Signal<T> {
         }
 
         let has_green = |lane: &usize| {
-            phase.lanes.contains(lane) && (is_green || self.phases[self.previous].lanes.contains(lane))
+            phase.lanes.contains(lane)
+                && (is_green || self.phases[self.previous].lanes.contains(lane))
         };
-        let heads = world.lanes().iter().enumerate().filter_map(|(index, lane)| {
-            Some((index, lane.iter().find(|vehicle| !self.gate.holds(vehicle.id))?))
-        });
-        let heads = heads.filter(|(lane, vehicle)| {
-            (has_green(lane) || self.stragglers.contains(&vehicle.id)) && vehicle.must_decide(world.step())
-        });
-        let mut heads: Vec<&Vehicle> = heads.map(|(_, vehicle)| vehicle).collect();
+        let mut heads: Vec<&Vehicle> = Vec::new();
+        for (index, lane) in world.lanes().iter().enumerate() {
+            let Some(head) = lane.iter().find(|vehicle| !self.gate.holds(vehicle.id)) else {
+                continue;
+            };
+            let may_go = has_green(&index) || self.stragglers.contains(&head.id);
+            if may_go && head.must_decide(world.step()) {
+                heads.push(head);
+            }
+        }
         heads.sort_by_key(|vehicle| {
             (
                 !self.stragglers.contains(&vehicle.id),
@@ -118,8 +135,10 @@ impl<T: Timing> Controller for Signal<T> {
         }
         orders.go.extend(self.gate.holders());
 
-        if let Some(next) =
-            is_green.then(|| self.timing.next_phase(world, &self.phases, self.current, green)).flatten()
+        if is_green
+            && let Some(next) = self
+                .timing
+                .next_phase(world, &self.phases, self.current, green)
         {
             self.change(next, world);
         }

@@ -11,7 +11,9 @@ use crate::sim::units::Metres;
 use crate::sim::world::{Vehicle, VehicleId, World};
 
 const fn seconds(name: &'static str, default: &'static str, help: &'static str) -> Setting {
-    Setting::new(name, Kind::Number(1.0, 600.0), help).unit("s").default(default)
+    Setting::new(name, Kind::Number(1.0, 600.0), help)
+        .unit("s")
+        .default(default)
 }
 
 const MIN_GREEN: Setting = seconds("min-green", "6", "Shortest green");
@@ -22,25 +24,47 @@ pub const FIXED: Entry = Entry::new(
     "fixed-signal",
     "A signal with equal, fixed greens",
     &[seconds("green", "25", "Length of each green"), INTERGREEN],
-    |setup| signal::build(setup, Fixed { green: setup.options.time("green") }),
+    |setup| {
+        signal::build(
+            setup,
+            Fixed {
+                green: setup.options.time("green"),
+            },
+        )
+    },
 );
 
 pub const WEBSTER: Entry = Entry::new(
     "webster",
     "A signal timed by Webster's formula in each cycle, from counted arrivals",
     &[
-        Setting::new("saturation", Kind::Number(100.0, 1e4), "Saturation flow of a lane")
-            .unit("veh/h")
-            .default("1800"),
+        Setting::new(
+            "saturation",
+            Kind::Number(100.0, 1e4),
+            "Saturation flow of a lane",
+        )
+        .unit("veh/h")
+        .default("1800"),
         seconds("max-cycle", "120", "Longest cycle"),
         MIN_GREEN,
         INTERGREEN,
     ],
     |setup| {
         let real = |name| setup.options.real(name);
-        let (saturation, max_cycle, min_green, intergreen) =
-            (real("saturation") / 3600.0, real("max-cycle"), real("min-green"), real("intergreen"));
-        signal::build(setup, Webster { saturation, max_cycle, min_green, intergreen, ..Webster::default() })
+        let saturation = real("saturation") / 3600.0;
+        let max_cycle = real("max-cycle");
+        let min_green = real("min-green");
+        let intergreen = real("intergreen");
+        signal::build(
+            setup,
+            Webster {
+                saturation,
+                max_cycle,
+                min_green,
+                intergreen,
+                ..Webster::default()
+            },
+        )
     },
 );
 
@@ -70,7 +94,14 @@ pub const LONGEST_QUEUE: Entry = Entry::new(
     "lqf-mwm",
     "A signal that serves the phase with the heaviest queues",
     &[MIN_GREEN, INTERGREEN],
-    |setup| signal::build(setup, LongestQueue { min_green: setup.options.time("min-green") }),
+    |setup| {
+        signal::build(
+            setup,
+            LongestQueue {
+                min_green: setup.options.time("min-green"),
+            },
+        )
+    },
 );
 
 fn waiting<'a>(world: &'a dyn World, lanes: &'a [usize]) -> impl Iterator<Item = &'a Vehicle> {
@@ -94,7 +125,13 @@ struct Fixed {
 }
 
 impl Timing for Fixed {
-    fn next_phase(&mut self, _: &dyn World, phases: &[Phase], current: usize, green: Time) -> Option<usize> {
+    fn next_phase(
+        &mut self,
+        _: &dyn World,
+        phases: &[Phase],
+        current: usize,
+        green: Time,
+    ) -> Option<usize> {
         (green >= self.green).then_some((current + 1) % phases.len())
     }
 }
@@ -131,14 +168,14 @@ impl Webster {
                 .map(|&lane| self.counts[lane].1.len() as f64 / observed / self.saturation)
                 .fold(1e-3, f64::max)
         };
-        let (total, lost) = (
-            phases.iter().map(ratio).sum::<f64>(),
-            phases.len() as f64 * (self.intergreen + Self::START_LOSS),
-        );
+        let total = phases.iter().map(ratio).sum::<f64>();
+        let lost = phases.len() as f64 * (self.intergreen + Self::START_LOSS);
         let cycle = ((1.5 * lost + 5.0) / (1.0 - total).max(1e-3)).min(self.max_cycle);
         phases
             .iter()
-            .map(|phase| ((cycle - lost) * ratio(phase) / total + Self::START_LOSS).max(self.min_green))
+            .map(|phase| {
+                ((cycle - lost) * ratio(phase) / total + Self::START_LOSS).max(self.min_green)
+            })
             .collect()
     }
 }
@@ -146,7 +183,8 @@ impl Webster {
 impl Timing for Webster {
     fn observe(&mut self, world: &dyn World) {
         self.start.get_or_insert(world.now());
-        self.counts.resize_with(world.lanes().len(), Default::default);
+        self.counts
+            .resize_with(world.lanes().len(), Default::default);
         for ((counted, times), lane) in self.counts.iter_mut().zip(world.lanes()) {
             if let Some(last) = lane.last().filter(|last| Some(last.id) > *counted) {
                 *counted = Some(last.id);
@@ -188,7 +226,8 @@ impl Timing for Actuated {
         green: Time,
     ) -> Option<usize> {
         let reach = self.extension * world.junction().speed;
-        let is_flowing = waiting(world, &phases[current].own_lanes).any(|vehicle| vehicle.distance < reach);
+        let is_flowing =
+            waiting(world, &phases[current].own_lanes).any(|vehicle| vehicle.distance < reach);
         if green < self.min_green || (is_flowing && green < self.max_green) {
             return None;
         }
@@ -201,7 +240,9 @@ impl Timing for Actuated {
                 .collect();
             walkers(world, &phases[phase]) > 0 || waiting(world, &unserved).next().is_some()
         };
-        (1..=phases.len()).map(|offset| (current + offset) % phases.len()).find(is_called)
+        (1..=phases.len())
+            .map(|offset| (current + offset) % phases.len())
+            .find(is_called)
     }
 }
 
@@ -219,12 +260,20 @@ impl Timing for LongestQueue {
     ) -> Option<usize> {
         // As in Wunderlich et al. (2008), a vehicle weighs as much as its priority.
         let weight = |phase: usize| {
-            waiting(world, &phases[phase].lanes).map(|vehicle| vehicle.priority).sum::<f64>()
+            waiting(world, &phases[phase].lanes)
+                .map(|vehicle| vehicle.priority)
+                .sum::<f64>()
                 + walkers(world, &phases[phase]) as f64
         };
         let others = (1..phases.len()).map(|offset| (current + offset) % phases.len());
         let heaviest = (green >= self.min_green).then(|| {
-            others.fold(current, |best, phase| if weight(phase) > weight(best) { phase } else { best })
+            others.fold(current, |best, phase| {
+                if weight(phase) > weight(best) {
+                    phase
+                } else {
+                    best
+                }
+            })
         })?;
         (heaviest != current || walkers(world, &phases[current]) > 0).then_some(heaviest)
     }

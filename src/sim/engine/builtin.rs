@@ -61,7 +61,9 @@ impl Builtin {
     }
 
     fn on_road(&self, car: Option<usize>) -> Option<&Vehicle> {
-        Some(&self.cars[car?]).filter(|car| !car.has_left).map(|car| &car.vehicle)
+        Some(&self.cars[car?])
+            .filter(|car| !car.has_left)
+            .map(|car| &car.vehicle)
     }
 
     /// Behind the vehicle ahead in its lane and the one ahead on its exit. Crossing traffic is not seen.
@@ -74,12 +76,15 @@ impl Builtin {
                 leader.speed,
             )
         };
-        let in_lane = self
-            .on_road(car.lane_leader)
-            .filter(|leader| leader.movement == own.movement || !leader.has_cleared(&self.junction));
+        let in_lane = self.on_road(car.lane_leader).filter(|leader| {
+            leader.movement == own.movement || !leader.has_cleared(&self.junction)
+        });
         let way = &movements[own.movement];
-        let on_exit =
-            self.on_road(if own.has_entered() { car.exit_leader } else { self.last_to_exit[way.exit] });
+        let on_exit = self.on_road(if own.has_entered() {
+            car.exit_leader
+        } else {
+            self.last_to_exit[way.exit]
+        });
         let on_exit = on_exit.filter(|leader| {
             movements[leader.movement].lane == way.lane || leader.has_cleared(&self.junction)
         });
@@ -93,7 +98,8 @@ impl Builtin {
 
 impl Engine for Builtin {
     fn admit(&mut self, id: VehicleId, arrival: &Arrival, now: Time) -> Result<bool> {
-        let (lane, limit) = (self.junction.movements[arrival.movement].lane, self.following.limit);
+        let lane = self.junction.movements[arrival.movement].lane;
+        let limit = self.following.limit;
         let vehicle = Vehicle {
             id,
             movement: arrival.movement,
@@ -123,8 +129,9 @@ impl Engine for Builtin {
         if car.vehicle.speed == limit && now - arrival.time < self.step {
             car.vehicle.distance -= limit * (now - arrival.time).seconds();
         }
-        let position =
-            self.vehicles.partition_point(|other| self.junction.movements[other.movement].lane <= lane);
+        let position = self
+            .vehicles
+            .partition_point(|other| self.junction.movements[other.movement].lane <= lane);
         self.vehicles.insert(position, car.vehicle);
         self.moving.insert(position, self.cars.len());
         self.last_in_lane[lane] = Some(self.cars.len());
@@ -141,14 +148,18 @@ impl Engine for Builtin {
                 safe = safe.min(vehicle.stopping_speed(vehicle.distance, self.step));
             }
             if let Some(limit) = command.speed_limit {
-                safe = safe.min(limit.max(vehicle.speed - vehicle.deceleration * self.step.seconds()));
+                safe =
+                    safe.min(limit.max(vehicle.speed - vehicle.deceleration * self.step.seconds()));
             }
-            self.vehicles[position].speed = self.following.next_speed(vehicle.speed, safe, &mut self.random);
+            self.vehicles[position].speed =
+                self.following
+                    .next_speed(vehicle.speed, safe, &mut self.random);
         }
 
         let mut left = Vec::new();
         for (&index, vehicle) in self.moving.iter().zip(&mut self.vehicles) {
-            let (car, way) = (&mut self.cars[index], &self.junction.movements[vehicle.movement]);
+            let car = &mut self.cars[index];
+            let way = &self.junction.movements[vehicle.movement];
             vehicle.distance -= vehicle.speed * self.step.seconds();
             if vehicle.has_entered() && !car.vehicle.has_entered() {
                 car.exit_leader = self.last_to_exit[way.exit].replace(index);
@@ -156,13 +167,20 @@ impl Engine for Builtin {
             (car.vehicle, car.has_left) = (*vehicle, -vehicle.distance >= way.length + self.exit);
             if car.has_left {
                 let free_flow = (self.approach - vehicle.distance) / self.following.limit;
-                left.push((vehicle.id, ((now - car.arrival).seconds() - free_flow).max(0.0)));
+                left.push((
+                    vehicle.id,
+                    ((now - car.arrival).seconds() - free_flow).max(0.0),
+                ));
             }
         }
         self.monitor.watch_vehicles(&self.junction, &self.vehicles);
         if !left.is_empty() {
             self.moving.retain(|&index| !self.cars[index].has_left);
-            self.vehicles = self.moving.iter().map(|&index| self.cars[index].vehicle).collect();
+            self.vehicles = self
+                .moving
+                .iter()
+                .map(|&index| self.cars[index].vehicle)
+                .collect();
         }
         Ok(left)
     }
@@ -172,6 +190,9 @@ impl Engine for Builtin {
     }
 
     fn finish(self: Box<Self>) -> Result<Incidents> {
-        Ok(Incidents { collisions: self.monitor.collisions(), teleports: None })
+        Ok(Incidents {
+            collisions: self.monitor.collisions(),
+            teleports: None,
+        })
     }
 }

@@ -29,7 +29,9 @@ impl Following {
             model: if scenario.settings.text("following") == Some("gipps") {
                 Model::Gipps
             } else {
-                Model::Krauss { sigma: real("sigma") }
+                Model::Krauss {
+                    sigma: real("sigma"),
+                }
             },
             limit: real("speed"),
             acceleration: real("acceleration"),
@@ -42,8 +44,15 @@ impl Following {
     /// `gap` is the room beyond the standing gap.
     pub fn safe_speed(&self, speed: Speed, gap: Metres, leader: Speed) -> Speed {
         let slack = self.deceleration * self.reaction;
-        let margin = if matches!(self.model, Model::Gipps) { speed * slack } else { 0.0 };
-        ((slack * slack + leader * leader + 2.0 * self.deceleration * gap - margin).max(0.0).sqrt() - slack)
+        let margin = if matches!(self.model, Model::Gipps) {
+            speed * slack
+        } else {
+            0.0
+        };
+        ((slack * slack + leader * leader + 2.0 * self.deceleration * gap - margin)
+            .max(0.0)
+            .sqrt()
+            - slack)
             .max(0.0)
     }
 
@@ -59,6 +68,8 @@ impl Following {
                 wanted - sigma * self.step * self.acceleration.min(wanted) * random.unit()
             }
         };
-        wanted.max(speed - EMERGENCY * self.deceleration * self.step).max(0.0)
+        wanted
+            .max(speed - EMERGENCY * self.deceleration * self.step)
+            .max(0.0)
     }
 }

@@ -11,7 +11,7 @@ use super::demand::{Arrival, Demand};
 use super::junction::Junction;
 use super::units::Speed;
 use super::world::{Vehicle, VehicleId};
-use crate::input::InputError;
+use crate::InputError;
 use crate::problem::Time;
 
 /// Who decides on right of way.

@@ -41,7 +41,9 @@ impl Surroundings<'_> {
     }
 
     fn has_gone(&self, id: VehicleId) -> bool {
-        self.world.find(id).is_none_or(|vehicle| vehicle.has_entered())
+        self.world
+            .find(id)
+            .is_none_or(|vehicle| vehicle.has_entered())
     }
 }
 
@@ -55,15 +57,31 @@ pub struct Member {
 #[derive(Clone)]
 pub enum Message {
     /// AROW1, with the start and end of the sender's discovery.
-    Introduction { from: Member, started: Time, deadline: Time },
+    Introduction {
+        from: Member,
+        started: Time,
+        deadline: Time,
+    },
     /// AROWwait.
     Wait { from: VehicleId, to: VehicleId },
     /// AROW2 in stage 2, and AROW3 in stage 3, with the end of the stage.
-    Proposal { stage: Location, members: Rc<[Member]>, deadline: Time },
+    Proposal {
+        stage: Location,
+        members: Rc<[Member]>,
+        deadline: Time,
+    },
     /// ACK2 and ACK3.
-    Ack { stage: Location, from: VehicleId, to: VehicleId },
+    Ack {
+        stage: Location,
+        from: VehicleId,
+        to: VehicleId,
+    },
     /// AROW41, with the next round and the others who wait.
-    HandOver { from: VehicleId, members: Rc<[Member]>, waiting: Rc<[Member]> },
+    HandOver {
+        from: VehicleId,
+        members: Rc<[Member]>,
+        waiting: Rc<[Member]>,
+    },
     /// AROW42.
     Exit { from: VehicleId },
     /// AROW5.
@@ -129,8 +147,9 @@ impl Agent {
         self.answered = vec![self.own.id];
         // Early in the stage, so that the others hear of it before the stage ends.
         let defects = to.is_negotiating() && around.random.unit() < around.non_compliance;
-        self.defects_at =
-            defects.then(|| around.now + Time::nearest(lasts.seconds() * (0.2 + 0.4 * around.random.unit())));
+        self.defects_at = defects.then(|| {
+            around.now + Time::nearest(lasts.seconds() * (0.2 + 0.4 * around.random.unit()))
+        });
     }
 
     fn discover(&mut self, around: &mut Surroundings) {
@@ -157,9 +176,18 @@ impl Agent {
     }
 
     /// Enters a stage as its arbitrator or as a member, whichever H1 makes it.
-    fn enter(&mut self, [arbitrating, accepting]: [Location; 2], lasts: Time, around: &mut Surroundings) {
+    fn enter(
+        &mut self,
+        [arbitrating, accepting]: [Location; 2],
+        lasts: Time,
+        around: &mut Surroundings,
+    ) {
         self.switch(
-            if self.arbitrator() == Some(self.own.id) { arbitrating } else { accepting },
+            if self.arbitrator() == Some(self.own.id) {
+                arbitrating
+            } else {
+                accepting
+            },
             lasts,
             around,
         );
@@ -167,18 +195,28 @@ impl Agent {
 
     fn elect(&mut self, around: &mut Surroundings) {
         self.switch(Location::Selection, Time::ZERO, around);
-        self.enter([Location::Announcing, Location::AcceptingArbitrator], around.clocks.election, around);
+        self.enter(
+            [Location::Announcing, Location::AcceptingArbitrator],
+            around.clocks.election,
+            around,
+        );
     }
 
     fn schedule(&mut self, around: &mut Surroundings) {
-        self.enter([Location::Scheduling, Location::AcceptingTurn], around.clocks.scheduling, around);
+        self.enter(
+            [Location::Scheduling, Location::AcceptingTurn],
+            around.clocks.scheduling,
+            around,
+        );
     }
 
     /// What the passing of time does.
     pub fn tick(&mut self, around: &mut Surroundings) {
         let is_due = around.now >= self.deadline;
         match self.location {
-            Location::Idle if !std::mem::replace(&mut self.has_started, true) => self.discover(around),
+            Location::Idle if !std::mem::replace(&mut self.has_started, true) => {
+                self.discover(around)
+            }
             Location::Discovery if is_due => {
                 self.members.retain(|member| around.leads(member.id));
                 self.members.sort();
@@ -208,31 +246,49 @@ impl Agent {
 
     fn stage_message(&self) -> Option<Message> {
         match self.location {
-            Location::Discovery => {
-                Some(Message::Introduction { from: self.own, started: self.since, deadline: self.deadline })
-            }
+            Location::Discovery => Some(Message::Introduction {
+                from: self.own,
+                started: self.since,
+                deadline: self.deadline,
+            }),
             stage @ (Location::Announcing | Location::Scheduling)
                 if self.answered.len() < self.members.len() =>
             {
-                Some(Message::Proposal { stage, members: self.members[..].into(), deadline: self.deadline })
+                Some(Message::Proposal {
+                    stage,
+                    members: self.members[..].into(),
+                    deadline: self.deadline,
+                })
             }
             _ => None,
         }
     }
 
     fn end_stage(&mut self, around: &mut Surroundings) {
-        let needed = if self.location.is_arbitrating() { self.members.len() } else { 2 };
+        let needed = if self.location.is_arbitrating() {
+            self.members.len()
+        } else {
+            2
+        };
         match self.location {
             _ if self.answered.len() < needed => self.repeat_or_give_up(around),
             Location::Announcing | Location::AcceptingArbitrator => self.schedule(around),
-            _ => self.enter([Location::ArbitratorTurn, Location::Turn], TURN_TIMEOUT, around),
+            _ => self.enter(
+                [Location::ArbitratorTurn, Location::Turn],
+                TURN_TIMEOUT,
+                around,
+            ),
         }
     }
 
     fn take_turn(&mut self, is_overdue: bool, around: &mut Surroundings) {
-        let mut earlier = self.members.iter().take_while(|member| member.id != self.own.id);
+        let mut earlier = self
+            .members
+            .iter()
+            .take_while(|member| member.id != self.own.id);
         self.is_my_turn |= is_overdue
-            || earlier.all(|member| self.answered.contains(&member.id) || around.has_gone(member.id));
+            || earlier
+                .all(|member| self.answered.contains(&member.id) || around.has_gone(member.id));
         if !around.has_gone(self.own.id) {
             return;
         }
@@ -244,9 +300,11 @@ impl Agent {
             .filter(|member| !around.has_gone(member.id))
             .partition(|member| around.leads(member.id));
         around.outbox.push(match self.location {
-            Location::ArbitratorTurn => {
-                Message::HandOver { from, members: members.into(), waiting: waiting.into() }
-            }
+            Location::ArbitratorTurn => Message::HandOver {
+                from,
+                members: members.into(),
+                waiting: waiting.into(),
+            },
             _ => Message::Exit { from },
         });
         self.switch(Location::Idle, Time::ZERO, around);
@@ -256,44 +314,73 @@ impl Agent {
         let own = self.own.id;
         match (message, self.location) {
             // Those who overlap in discovery end it together, with the first of them.
-            (&Message::Introduction { from, started, deadline }, Location::Discovery) => {
+            (
+                &Message::Introduction {
+                    from,
+                    started,
+                    deadline,
+                },
+                Location::Discovery,
+            ) => {
                 let common = self.deadline.min(deadline);
                 if started.max(self.since) + LATE <= common && around.leads(from.id) {
-                    self.deadline = if around.leads(own) { common } else { self.deadline };
-                    self.members.extend((!self.has_member(from.id)).then_some(from));
+                    self.deadline = if around.leads(own) {
+                        common
+                    } else {
+                        self.deadline
+                    };
+                    self.members
+                        .extend((!self.has_member(from.id)).then_some(from));
                 }
             }
             (&Message::Introduction { from, .. }, location)
                 if location.is_arbitrating() && !self.has_member(from.id) =>
             {
-                self.waiting.extend((!self.waiting.contains(&from)).then_some(from));
-                around.outbox.push(Message::Wait { from: own, to: from.id });
+                self.waiting
+                    .extend((!self.waiting.contains(&from)).then_some(from));
+                around.outbox.push(Message::Wait {
+                    from: own,
+                    to: from.id,
+                });
             }
             (&Message::Wait { from, to }, Location::Discovery) if to == own => {
-                self.members = vec![Member { arrival: around.now, id: from }];
+                self.members = vec![Member {
+                    arrival: around.now,
+                    id: from,
+                }];
                 self.switch(Location::Wait, WAIT_TIMEOUT, around);
             }
-            (Message::Proposal { stage, members, deadline }, _) if members.contains(&self.own) => {
-                self.accept(*stage, members, *deadline, around)
-            }
+            (
+                Message::Proposal {
+                    stage,
+                    members,
+                    deadline,
+                },
+                _,
+            ) if members.contains(&self.own) => self.accept(*stage, members, *deadline, around),
             (&Message::Ack { stage, from, to }, location)
                 if to == own && stage == location && self.has_member(from) =>
             {
                 self.note(from)
             }
             (&Message::Exit { from }, Location::ArbitratorTurn | Location::Turn) => self.note(from),
-            (Message::HandOver { from, members, waiting }, Location::Wait) if self.has_member(*from) => {
-                match &members[..] {
-                    [] | [_] => self.switch(Location::Idle, Time::ZERO, around),
-                    _ if members.contains(&self.own) => {
-                        (self.members, self.waiting) = (members.to_vec(), waiting.to_vec());
-                        self.schedule(around);
-                    }
-                    [.., arbitrator] => {
-                        (self.members, self.deadline) = (vec![*arbitrator], around.now + WAIT_TIMEOUT)
-                    }
+            (
+                Message::HandOver {
+                    from,
+                    members,
+                    waiting,
+                },
+                Location::Wait,
+            ) if self.has_member(*from) => match &members[..] {
+                [] | [_] => self.switch(Location::Idle, Time::ZERO, around),
+                _ if members.contains(&self.own) => {
+                    (self.members, self.waiting) = (members.to_vec(), waiting.to_vec());
+                    self.schedule(around);
                 }
-            }
+                [.., arbitrator] => {
+                    (self.members, self.deadline) = (vec![*arbitrator], around.now + WAIT_TIMEOUT)
+                }
+            },
             (&Message::OutOfTurn { from }, location)
                 if location.is_negotiating() && self.has_member(from) =>
             {
@@ -306,11 +393,18 @@ impl Agent {
     }
 
     fn note(&mut self, id: VehicleId) {
-        self.answered.extend((!self.answered.contains(&id)).then_some(id));
+        self.answered
+            .extend((!self.answered.contains(&id)).then_some(id));
     }
 
     /// A member takes the arbitrator's list and clock for its own, and catches up if it has missed a message.
-    fn accept(&mut self, stage: Location, members: &[Member], deadline: Time, around: &mut Surroundings) {
+    fn accept(
+        &mut self,
+        stage: Location,
+        members: &[Member],
+        deadline: Time,
+        around: &mut Surroundings,
+    ) {
         let catch_up: fn(&mut Self, &mut Surroundings) = match (stage, self.location) {
             (Location::Announcing, Location::Discovery) => Self::elect,
             (Location::Scheduling, Location::Wait) => Self::schedule,
@@ -323,7 +417,11 @@ impl Agent {
         self.deadline = deadline;
         if let Some(to) = self.arbitrator() {
             self.note(to);
-            around.outbox.push(Message::Ack { stage, from: self.own.id, to });
+            around.outbox.push(Message::Ack {
+                stage,
+                from: self.own.id,
+                to,
+            });
         }
     }
 }

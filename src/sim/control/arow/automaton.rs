@@ -15,7 +15,9 @@ pub enum Location {
 }
 
 /// The paper's names, in the order of [`Location`].
-pub const NAMES: [&str; 10] = ["SW", "S0", "S1", "S2₁", "S2₂", "S2₃", "S3₁", "S3₂", "S4₁", "S4₂"];
+pub const NAMES: [&str; 10] = [
+    "SW", "S0", "S1", "S2₁", "S2₂", "S2₃", "S3₁", "S3₂", "S4₁", "S4₂",
+];
 
 /// Switches 1 to 24.
 pub const SWITCHES: [(Location, Location); 24] = {
@@ -51,18 +53,28 @@ pub const SWITCHES: [(Location, Location); 24] = {
 impl Location {
     /// The four locations in which a round can be broken.
     pub fn is_negotiating(self) -> bool {
-        matches!(self, Self::Announcing | Self::AcceptingArbitrator | Self::Scheduling | Self::AcceptingTurn)
+        matches!(
+            self,
+            Self::Announcing | Self::AcceptingArbitrator | Self::Scheduling | Self::AcceptingTurn
+        )
     }
 
     pub fn is_arbitrating(self) -> bool {
-        matches!(self, Self::Announcing | Self::Scheduling | Self::ArbitratorTurn)
+        matches!(
+            self,
+            Self::Announcing | Self::Scheduling | Self::ArbitratorTurn
+        )
     }
 }
 
 /// What happened to one vehicle.
 pub enum Happening {
     /// With the number of other vehicles in its round.
-    Switch { from: Location, to: Location, rivals: usize },
+    Switch {
+        from: Location,
+        to: Location,
+        rivals: usize,
+    },
     /// A vehicle of its round left out of turn.
     Broken,
 }

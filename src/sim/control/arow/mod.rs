@@ -4,15 +4,14 @@
 
 mod agent;
 mod automaton;
-mod statistics;
+pub mod statistics;
 
-use anyhow::Result;
 use indexmap::IndexMap;
 
 use self::agent::{Agent, Clocks, Message, Surroundings};
 use self::statistics::Statistics;
 use super::gate::{Gate, PATIENCE, leaders};
-use super::{Controller, Entry, Setup};
+use super::{ControlError, Controller, Entry, Setup};
 use crate::problem::Time;
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
@@ -23,7 +22,9 @@ use crate::sim::units::Metres;
 use crate::sim::world::{Orders, VehicleId, World};
 
 const fn clock(name: &'static str, help: &'static str) -> Setting {
-    Setting::new(name, Kind::Number(0.5, 60.0), help).unit("s").default("2")
+    Setting::new(name, Kind::Number(0.5, 60.0), help)
+        .unit("s")
+        .default("2")
 }
 
 pub const AROW: Entry = Entry::new(
@@ -36,10 +37,19 @@ pub const AROW: Entry = Entry::new(
             "Chance that a vehicle leaves out of turn, in each of two stages",
         )
         .default("0"),
-        Setting::new("threshold", Kind::Count(0, 100), "How often a broken round is repeated").default("2"),
-        Setting::new("detection", Kind::Number(2.0, 200.0), "Distance from the line at which AROW starts")
-            .unit("m")
-            .default("10"),
+        Setting::new(
+            "threshold",
+            Kind::Count(0, 100),
+            "How often a broken round is repeated",
+        )
+        .default("2"),
+        Setting::new(
+            "detection",
+            Kind::Number(2.0, 200.0),
+            "Distance from the line at which AROW starts",
+        )
+        .unit("m")
+        .default("10"),
         clock("t1", "Time for discovery"),
         clock("t2", "Time for accepting the arbitrator"),
         clock("t3", "Time for accepting the turns"),
@@ -94,7 +104,9 @@ impl Arow {
         world: &dyn World,
         action: impl FnOnce(&mut Agent, &mut Surroundings),
     ) {
-        let Some(agent) = self.agents.get_mut(&id) else { return };
+        let Some(agent) = self.agents.get_mut(&id) else {
+            return;
+        };
         let is_host = self.host == Some(id);
         let mut surroundings = Surroundings {
             now,
@@ -110,26 +122,34 @@ impl Arow {
         for message in surroundings.outbox {
             self.radio.send(
                 now,
-                self.agents.keys().filter(|&&other| other != id).map(|&other| Node::Vehicle(other)),
+                self.agents
+                    .keys()
+                    .filter(|&&other| other != id)
+                    .map(|&other| Node::Vehicle(other)),
                 message,
             );
         }
     }
 
     fn let_drivers_go(&mut self, world: &dyn World) {
-        for vehicle in
-            leaders(world).filter(|vehicle| vehicle.stands_at_line() && !self.gate.holds(vehicle.id))
+        for vehicle in leaders(world)
+            .filter(|vehicle| vehicle.stands_at_line() && !self.gate.holds(vehicle.id))
         {
-            if self.agents.get(&vehicle.id).is_some_and(Agent::may_cross) && !self.ready.contains(&vehicle.id)
+            if self.agents.get(&vehicle.id).is_some_and(Agent::may_cross)
+                && !self.ready.contains(&vehicle.id)
             {
                 self.ready.push(vehicle.id);
             }
         }
         let mut passed_over: Vec<usize> = Vec::new();
         self.ready.retain(|&id| {
-            let Some(vehicle) = world.find(id) else { return false };
+            let Some(vehicle) = world.find(id) else {
+                return false;
+            };
             let goes = self.gate.looks_free(vehicle, world)
-                && !passed_over.iter().any(|&earlier| world.junction().foes[earlier][vehicle.movement]);
+                && !passed_over
+                    .iter()
+                    .any(|&earlier| world.junction().foes[earlier][vehicle.movement]);
             if goes {
                 self.gate.grant(vehicle)
             } else {
@@ -141,11 +161,13 @@ impl Arow {
 }
 
 impl Controller for Arow {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
         self.gate.update(world);
         self.gate.serve_walkers(PATIENCE, world, orders);
         while let Some((time, Node::Vehicle(id), message)) = self.radio.next_due(world.now()) {
-            self.act(id, time, world, |agent, surroundings| agent.hear(&message, surroundings));
+            self.act(id, time, world, |agent, surroundings| {
+                agent.hear(&message, surroundings)
+            });
         }
         self.host = self.host.filter(|&host| world.find(host).is_some());
         for vehicle in world
@@ -155,9 +177,12 @@ impl Controller for Arow {
             .filter(|vehicle| (0.0..=self.detection).contains(&vehicle.distance))
         {
             if !self.agents.contains_key(&vehicle.id) {
-                self.agents.insert(vehicle.id, Agent::new(vehicle.id, world.now()));
-                self.host =
-                    self.host.or(vehicle.fleet.is_none_or(|number| number == 0).then_some(vehicle.id));
+                self.agents
+                    .insert(vehicle.id, Agent::new(vehicle.id, world.now()));
+                self.host = self.host.or(vehicle
+                    .fleet
+                    .is_none_or(|number| number == 0)
+                    .then_some(vehicle.id));
             }
         }
         for id in self.agents.keys().copied().collect::<Vec<_>>() {

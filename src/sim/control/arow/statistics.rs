@@ -34,22 +34,38 @@ impl Statistics {
 
     pub fn report(&self, non_compliance: f64, measures: &mut Measures) {
         let rounds = self.rounds.iter().sum::<usize>() as f64;
-        let shares: Vec<f64> = self.rounds.iter().map(|&count| count as f64 / rounds).collect();
+        let shares: Vec<f64> = self
+            .rounds
+            .iter()
+            .map(|&count| count as f64 / rounds)
+            .collect();
         measures.set("illegal_switches", self.illegal_switches as f64);
         measures.set("rounds", rounds);
         measures.set("measured_non_compliance", self.broken as f64 / rounds);
-        measures
-            .set("theoretical_non_compliance", theory(non_compliance, self.elected as f64 / rounds, &shares));
-        for (name, rivals) in ["one_rival", "two_rivals", "three_rivals"].into_iter().zip(1..) {
+        measures.set(
+            "theoretical_non_compliance",
+            theory(non_compliance, self.elected as f64 / rounds, &shares),
+        );
+        for (name, rivals) in ["one_rival", "two_rivals", "three_rivals"]
+            .into_iter()
+            .zip(1..)
+        {
             measures.set(name, *self.rounds.get(rivals).unwrap_or(&0) as f64 / rounds);
         }
         let total = self.transitions.iter().flatten().sum::<u64>() as f64;
         for (location, name) in NAMES.iter().enumerate() {
-            let visits = self.transitions.iter().map(|row| row[location]).sum::<u64>() as f64;
+            let visits = self
+                .transitions
+                .iter()
+                .map(|row| row[location])
+                .sum::<u64>() as f64;
             measures.set(
                 &format!(
                     "visits_{}",
-                    name.to_lowercase().replace('₁', "_1").replace('₂', "_2").replace('₃', "_3")
+                    name.to_lowercase()
+                        .replace('₁', "_1")
+                        .replace('₂', "_2")
+                        .replace('₃', "_3")
                 ),
                 visits / total,
             );
@@ -63,7 +79,7 @@ impl Statistics {
 
 /// The chance that a round is broken. `elected` is the share of rounds that go through stage 2, and
 /// `shares[j]` that of rounds with j rivals; as in the paper, both come from the simulation.
-fn theory(non_compliance: f64, elected: f64, shares: &[f64]) -> f64 {
+pub fn theory(non_compliance: f64, elected: f64, shares: &[f64]) -> f64 {
     let with_rivals = |(rivals, share): (usize, &f64)| {
         // Eq. 16. Eq. 14, summed over one or more defectors, is its complement.
         let all_comply = (1.0 - non_compliance).powi(rivals as i32);
@@ -72,13 +88,4 @@ fn theory(non_compliance: f64, elected: f64, shares: &[f64]) -> f64 {
         share * (in_stage_2 + in_stage_3) * (1.0 - all_comply)
     };
     shares.iter().enumerate().map(with_rivals).sum::<f64>()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn one_rival_has_two_chances_to_defect_after_an_election_and_one_after_a_hand_over() {
-        assert!((super::theory(0.1, 1.0, &[0.0, 1.0]) - 0.19).abs() < 1e-12);
-        assert!((super::theory(0.25, 0.0, &[0.0, 0.5, 0.5]) - (0.25 + 0.4375) / 2.0).abs() < 1e-12);
-    }
 }

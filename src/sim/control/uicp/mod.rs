@@ -7,7 +7,6 @@ mod roadside;
 mod schedule;
 mod vehicle;
 
-use anyhow::Result;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -16,7 +15,7 @@ use self::roadside::Roadside;
 use self::schedule::Scheduler;
 use self::vehicle::Agent;
 use super::decider::TIME_LIMIT;
-use super::{Controller, Entry, Setup};
+use super::{ControlError, Controller, Entry, Setup};
 use crate::problem::{Problem, Time};
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
@@ -33,9 +32,13 @@ pub const UICP: Entry = Entry {
         "Diédié's decentralised protocol of crossing sessions",
         &[
             Setting::new("solver", Kind::Solver, "Any CPCMKP solver").default("mis"),
-            Setting::new("zone", Kind::Number(5.0, 5000.0), "Length of the decision zone")
-                .unit("m")
-                .default("125"),
+            Setting::new(
+                "zone",
+                Kind::Number(5.0, 5000.0),
+                "Length of the decision zone",
+            )
+            .unit("m")
+            .default("125"),
             Setting::new(
                 "period",
                 Kind::Number(0.1, 10.0),
@@ -43,9 +46,13 @@ pub const UICP: Entry = Entry {
             )
             .unit("s")
             .default("1"),
-            Setting::new("competition", Kind::Number(0.0, 100.0), "The competition time of Eq. 15")
-                .unit("s")
-                .default("2"),
+            Setting::new(
+                "competition",
+                Kind::Number(0.0, 100.0),
+                "The competition time of Eq. 15",
+            )
+            .unit("s")
+            .default("2"),
             TIME_LIMIT,
         ],
         build,
@@ -107,19 +114,27 @@ fn neighbours<'a>(vehicle: &Vehicle, world: &'a dyn World) -> [Option<&'a Vehicl
 }
 
 impl Controller for Uicp {
-    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<()> {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
         self.agents.retain(|&id, _| world.find(id).is_some());
         for vehicle in world.lanes().iter().flatten() {
             if vehicle.distance <= self.shared.zone && !self.agents.contains_key(&vehicle.id) {
-                self.agents.insert(vehicle.id, Agent::new(vehicle.id, world.now(), &mut self.shared));
+                self.agents.insert(
+                    vehicle.id,
+                    Agent::new(vehicle.id, world.now(), &mut self.shared),
+                );
             }
         }
         self.roadside.watch(world, &self.agents);
-        while let Some((time, node, message)) =
-            self.shared.radio.next_due(world.now() + Time::from_millis(world.step().millis() / 2))
+        while let Some((time, node, message)) = self
+            .shared
+            .radio
+            .next_due(world.now() + Time::from_millis(world.step().millis() / 2))
         {
             match node {
-                Node::Roadside => self.roadside.hear(time, message, world, &self.agents, &mut self.shared),
+                Node::Roadside => {
+                    self.roadside
+                        .hear(time, message, world, &self.agents, &mut self.shared)
+                }
                 Node::Vehicle(id) => vehicle::hear(
                     id,
                     time,
@@ -132,7 +147,9 @@ impl Controller for Uicp {
             }
         }
         orders.walk.append(&mut self.roadside.released);
-        self.agents.iter().for_each(|(&id, agent)| agent.drive(id, world, orders));
+        self.agents
+            .iter()
+            .for_each(|(&id, agent)| agent.drive(id, world, orders));
         Ok(())
     }
 

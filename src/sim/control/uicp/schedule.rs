@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::message::{Conditions, Report, Round, Session};
 use crate::layout::fleet::profit;
-use crate::problem::file::{CpcmkpFile, ExitEntry, FORMAT, Number, QueuedEntry, RouteEntry};
-use crate::problem::{Instance, Problem, Solution, Time, limits};
+use crate::problem::file::{CpcmkpFile, ExitEntry, Number, QueuedEntry, RouteEntry};
+use crate::problem::{Instance, Solution, Time, limits};
 use crate::sim::Measures;
 use crate::sim::control::decider::Decider;
 use crate::sim::junction::Junction;
@@ -24,7 +24,10 @@ pub struct Scheduler {
 
 impl Scheduler {
     pub fn new(decider: Option<Decider>) -> Self {
-        Self { decider, last: None }
+        Self {
+            decider,
+            last: None,
+        }
     }
 
     pub fn session(
@@ -35,14 +38,21 @@ impl Scheduler {
         junction: &Junction,
     ) -> Result<Rc<Session>> {
         let is_open = |report: &&Report| {
-            !conditions.closed.iter().any(|&crosswalk| junction.crosses(report.vehicle.movement, crosswalk))
+            !conditions
+                .closed
+                .iter()
+                .any(|&crosswalk| junction.crosses(report.vehicle.movement, crosswalk))
         };
-        let mut reports: Vec<&Report> =
-            queues.iter().flat_map(|queue| queue.iter().take_while(is_open)).collect();
+        let mut reports: Vec<&Report> = queues
+            .iter()
+            .flat_map(|queue| queue.iter().take_while(is_open))
+            .collect();
         reports.sort_by_key(|report| junction.movements[report.vehicle.movement].lane);
         let heard: Vec<VehicleId> = reports.iter().map(|report| report.vehicle.id).collect();
-        if let Some((_, session)) =
-            self.last.as_ref().filter(|(known, session)| session.round == round && *known == heard)
+        if let Some((_, session)) = self
+            .last
+            .as_ref()
+            .filter(|(known, session)| session.round == round && *known == heard)
         {
             return Ok(session.clone());
         }
@@ -53,10 +63,16 @@ impl Scheduler {
             }
             _ => None,
         };
-        let exits =
-            if let Some(Solution::Selection(selection)) = &solution { selection.exits() } else { &[] };
-        let chosen: Vec<&Report> =
-            reports.into_iter().zip(exits).filter_map(|(report, exit)| exit.map(|_| report)).collect();
+        let exits = if let Some(Solution::Selection(selection)) = &solution {
+            selection.exits()
+        } else {
+            &[]
+        };
+        let chosen: Vec<&Report> = reports
+            .into_iter()
+            .zip(exits)
+            .filter_map(|(report, exit)| exit.map(|_| report))
+            .collect();
         // Eqs. 13 and 14, with acceleration, since a standing vehicle has no speed to divide by.
         let crossing = |Report { vehicle, .. }: &&Report| {
             junction.travel_time(
@@ -64,7 +80,8 @@ impl Scheduler {
                 vehicle.speed,
             )
         };
-        let duration = Time::nearest(chosen.iter().map(crossing).fold(0.0, f64::max)).max(conditions.walk);
+        let duration =
+            Time::nearest(chosen.iter().map(crossing).fold(0.0, f64::max)).max(conditions.walk);
         let session = Rc::new(Session {
             round,
             chosen: chosen.iter().map(|report| report.vehicle.id).collect(),
@@ -75,7 +92,9 @@ impl Scheduler {
     }
 
     pub fn report(&self, measures: &mut Measures) {
-        self.decider.iter().for_each(|decider| decider.report(measures));
+        self.decider
+            .iter()
+            .for_each(|decider| decider.report(measures));
     }
 }
 
@@ -87,7 +106,9 @@ fn instance(reports: &[&Report], conditions: &Conditions, junction: &Junction) -
         movement: name(vehicle.movement),
         length: Number(vehicle.length),
         profit: Number(profit(
-            (conditions.time - *since).seconds().max(SHORTEST_WAIT_SECONDS),
+            (conditions.time - *since)
+                .seconds()
+                .max(SHORTEST_WAIT_SECONDS),
             vehicle.priority,
         )),
     };
@@ -96,24 +117,17 @@ fn instance(reports: &[&Report], conditions: &Conditions, junction: &Junction) -
         lane: format!("l{}", movements[index].lane),
         exits: vec![format!("x{}", movements[index].exit)],
     };
-    let file = CpcmkpFile {
-        format: FORMAT,
-        problem: Problem::Cpcmkp.to_string(),
-        name: None,
-        gap: Number(junction.gap),
-        meta: None,
-        exits: conditions
-            .room
-            .iter()
-            .enumerate()
-            .map(|(exit, room)| ExitEntry {
-                id: format!("x{exit}"),
-                capacity: Number(room.min(limits::METRES / 1e3)),
-            })
-            .collect(),
-        movements: (0..movements.len()).map(route).collect(),
-        conflicts: pairs.filter(|&(a, b)| junction.foes[a][b]).map(|(a, b)| [name(a), name(b)]).collect(),
-        vehicles: reports.iter().map(vehicle).collect(),
+    let exit = |(index, room): (usize, &f64)| ExitEntry {
+        id: format!("x{index}"),
+        capacity: Number(room.min(limits::METRES / 1e3)),
     };
+    let foes = pairs.filter(|&(a, b)| junction.foes[a][b]);
+    let file = CpcmkpFile::new(
+        Number(junction.gap),
+        conditions.room.iter().enumerate().map(exit).collect(),
+        (0..movements.len()).map(route).collect(),
+        foes.map(|(a, b)| [name(a), name(b)]).collect(),
+        reports.iter().map(vehicle).collect(),
+    );
     Ok(file.into_instance()?)
 }

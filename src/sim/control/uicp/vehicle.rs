@@ -39,12 +39,17 @@ pub struct Agent {
 
 /// Who hears a broadcast to the leaders.
 pub fn leading(agents: &Agents) -> impl Iterator<Item = Node> {
-    agents.iter().filter(|(_, agent)| agent.status == Status::Leader).map(|(&id, _)| Node::Vehicle(id))
+    agents
+        .iter()
+        .filter(|(_, agent)| agent.status == Status::Leader)
+        .map(|(&id, _)| Node::Vehicle(id))
 }
 
 impl Agent {
     pub fn new(id: VehicleId, now: Time, shared: &mut Shared) -> Self {
-        shared.radio.set_timer(now, Node::Vehicle(id), Message::PeriodTimer);
+        shared
+            .radio
+            .set_timer(now, Node::Vehicle(id), Message::PeriodTimer);
         Self {
             since: now,
             status: Status::Follower,
@@ -63,7 +68,8 @@ impl Agent {
             let limit = match neighbours(vehicle, world)[0].filter(|ahead| !ahead.has_entered()) {
                 Some(ahead) => {
                     ahead.speed
-                        + (vehicle.distance - ahead.distance - ahead.length - world.junction().gap).max(0.0)
+                        + (vehicle.distance - ahead.distance - ahead.length - world.junction().gap)
+                            .max(0.0)
                             / rest
                 }
                 None => vehicle.distance.max(0.0) / rest,
@@ -75,7 +81,10 @@ impl Agent {
     /// Its part in this round, unless that is a past one.
     fn part_in(&mut self, round: Round) -> Option<&mut Part> {
         if round > self.part.round {
-            self.part = Part { round, ..Part::default() };
+            self.part = Part {
+                round,
+                ..Part::default()
+            };
         }
         (round == self.part.round).then_some(&mut self.part)
     }
@@ -100,17 +109,30 @@ pub fn hear(
     shared: &mut Shared,
     scheduler: &mut Scheduler,
 ) -> Result<()> {
-    let Some(vehicle) = world.find(id).filter(|_| agents.contains_key(&id)) else { return Ok(()) };
+    let Some(vehicle) = world.find(id).filter(|_| agents.contains_key(&id)) else {
+        return Ok(());
+    };
     let [ahead, behind] = neighbours(vehicle, world).map(|neighbour| {
-        neighbour.filter(|other| agents.contains_key(&other.id)).map(|other| Node::Vehicle(other.id))
+        neighbour
+            .filter(|other| agents.contains_key(&other.id))
+            .map(|other| Node::Vehicle(other.id))
     });
-    let mut moment = Moment { time, vehicle, ahead, behind, agents, shared };
+    let mut moment = Moment {
+        time,
+        vehicle,
+        ahead,
+        behind,
+        agents,
+        shared,
+    };
     match message {
         Message::PeriodTimer | Message::LeadTimer | Message::LeadReq { .. } | Message::LeadAck => {
             moment.elect(message)
         }
         Message::CrossTimer(round) => return moment.compete(round, world, scheduler),
-        Message::SchedTimer(_) | Message::Sched(_) | Message::Confirmed(_) => moment.announce(message),
+        Message::SchedTimer(_) | Message::Sched(_) | Message::Confirmed(_) => {
+            moment.announce(message)
+        }
         _ => moment.collect(message),
     }
     Ok(())
@@ -122,7 +144,9 @@ impl Moment<'_> {
     }
 
     fn set_timer(&mut self, delay: Time, timer: Message) {
-        self.shared.radio.set_timer(self.time + delay, Node::Vehicle(self.vehicle.id), timer);
+        self.shared
+            .radio
+            .set_timer(self.time + delay, Node::Vehicle(self.vehicle.id), timer);
     }
 
     fn send(&mut self, receivers: impl IntoIterator<Item = Node>, message: Message) {
@@ -132,7 +156,9 @@ impl Moment<'_> {
     /// To the other leaders and the roadside unit.
     fn broadcast(&mut self, message: Message) {
         let others = leading(self.agents).filter(|&node| node != Node::Vehicle(self.vehicle.id));
-        self.shared.radio.send(self.time, others.chain([Node::Roadside]), message);
+        self.shared
+            .radio
+            .send(self.time, others.chain([Node::Roadside]), message);
     }
 
     /// A vehicle leads if no waiting vehicle ahead of it answers.
@@ -145,11 +171,14 @@ impl Moment<'_> {
                 self.send(self.ahead, Message::LeadReq { from });
                 self.set_timer(self.shared.round_trips(1), Message::LeadTimer);
                 // Eq. 2.
-                let period = Time::nearest(self.shared.period * (1.0 + self.shared.random.unit()) / 2.0);
+                let period =
+                    Time::nearest(self.shared.period * (1.0 + self.shared.random.unit()) / 2.0);
                 self.set_timer(period + self.shared.round_trips(1), Message::PeriodTimer);
             }
             Message::LeadReq { from } => self.send([Node::Vehicle(from)], Message::LeadAck),
-            Message::LeadAck => (self.own().status, self.own().awaits_lead_ack) = (Status::Follower, false),
+            Message::LeadAck => {
+                (self.own().status, self.own().awaits_lead_ack) = (Status::Follower, false)
+            }
             Message::LeadTimer if self.own().awaits_lead_ack => {
                 self.own().status = Status::Leader;
                 self.send([Node::Roadside], Message::SessionReq { from });
@@ -169,16 +198,30 @@ impl Moment<'_> {
             // A lost LEAD_ACK makes a false leader, but its beacons show that someone is ahead.
             Message::CrossReq(round) if is_leader && self.ahead.is_none() => {
                 let hops = self.shared.most_hops();
-                self.own().part_in(round).into_iter().for_each(|part| part.is_competing = true);
-                self.set_timer(self.shared.round_trips(hops + 1), Message::CrossTimer(round));
+                self.own()
+                    .part_in(round)
+                    .into_iter()
+                    .for_each(|part| part.is_competing = true);
+                self.set_timer(
+                    self.shared.round_trips(hops + 1),
+                    Message::CrossTimer(round),
+                );
                 self.collect(Message::DataReq { round, hops });
             }
             Message::DataReq { round, hops } => {
-                let Some(part) = self.own().part_in(round) else { return };
+                let Some(part) = self.own().part_in(round) else {
+                    return;
+                };
                 part.is_collecting = true;
                 match self.behind.filter(|_| hops > 0) {
                     Some(behind) => {
-                        self.send([behind], Message::DataReq { round, hops: hops - 1 });
+                        self.send(
+                            [behind],
+                            Message::DataReq {
+                                round,
+                                hops: hops - 1,
+                            },
+                        );
                         self.set_timer(self.shared.round_trips(hops), Message::DataTimer(round));
                     }
                     None => self.report(round, &[]),
@@ -186,9 +229,11 @@ impl Moment<'_> {
             }
             Message::DataAck { round, queue } => self.report(round, &queue),
             Message::DataTimer(round) => self.report(round, &[]),
-            Message::CrossAck { round, queue } => {
-                self.own().part_in(round).into_iter().for_each(|part| part.queues.push(queue.clone()))
-            }
+            Message::CrossAck { round, queue } => self
+                .own()
+                .part_in(round)
+                .into_iter()
+                .for_each(|part| part.queues.push(queue.clone())),
             Message::RoadsideAck { round, conditions } => self
                 .own()
                 .part_in(round)
@@ -200,9 +245,14 @@ impl Moment<'_> {
 
     /// Passes on its own report with those from behind, once.
     fn report(&mut self, round: Round, behind: &[Report]) {
-        let own = Report { vehicle: *self.vehicle, since: self.own().since };
+        let own = Report {
+            vehicle: *self.vehicle,
+            since: self.own().since,
+        };
         let queue: Rc<[Report]> = [own].iter().chain(behind).copied().collect();
-        let Some(part) = self.own().part_in(round).filter(|part| part.is_collecting) else { return };
+        let Some(part) = self.own().part_in(round).filter(|part| part.is_collecting) else {
+            return;
+        };
         part.is_collecting = false;
         if part.is_competing {
             part.queues.push(queue.clone());
@@ -213,9 +263,18 @@ impl Moment<'_> {
     }
 
     /// Eq. 15: the longer its session, the sooner a leader speaks. One that lacks the exits' room stays silent.
-    fn compete(&mut self, round: Round, world: &dyn World, scheduler: &mut Scheduler) -> Result<()> {
-        if let Some(Part { is_competing: true, conditions: Some(conditions), queues, .. }) =
-            self.own().part_in(round)
+    fn compete(
+        &mut self,
+        round: Round,
+        world: &dyn World,
+        scheduler: &mut Scheduler,
+    ) -> Result<()> {
+        if let Some(Part {
+            is_competing: true,
+            conditions: Some(conditions),
+            queues,
+            ..
+        }) = self.own().part_in(round)
         {
             let session = scheduler.session(round, queues, conditions, world.junction())?;
             let delay = (self.shared.competition - session.duration).max(Time::ZERO)
@@ -227,7 +286,9 @@ impl Moment<'_> {
 
     fn announce(&mut self, message: Message) {
         match message {
-            Message::SchedTimer(session) if self.give_up(&session) => self.broadcast(Message::Sched(session)),
+            Message::SchedTimer(session) if self.give_up(&session) => {
+                self.broadcast(Message::Sched(session))
+            }
             Message::Sched(session) => drop(self.give_up(&session)),
             Message::Confirmed(session) if self.own().status != Status::Scheduled => {
                 self.give_up(&session);
@@ -244,6 +305,8 @@ impl Moment<'_> {
 
     /// Leaves the competition of the session's round. True if it was still in it.
     fn give_up(&mut self, session: &Session) -> bool {
-        self.own().part_in(session.round).is_some_and(|part| std::mem::take(&mut part.is_competing))
+        self.own()
+            .part_in(session.round)
+            .is_some_and(|part| std::mem::take(&mut part.is_competing))
     }
 }

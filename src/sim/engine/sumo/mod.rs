@@ -88,7 +88,10 @@ pub fn start(scenario: &Scenario, rule: Rule) -> Result<(Box<dyn Engine>, Juncti
     ];
     let (mut server, stream) = Server::start(
         folder.path(),
-        &options.into_iter().flat_map(|(key, value)| [key.into(), value]).collect::<Vec<_>>(),
+        &options
+            .into_iter()
+            .flat_map(|(key, value)| [key.into(), value])
+            .collect::<Vec<_>>(),
     )?;
     let mut client = Client::new(stream);
     setup
@@ -117,7 +120,8 @@ impl Sumo {
 
     fn astray_ahead<'a>(&'a self, car: &'a Car) -> impl Iterator<Item = &'a Vehicle> {
         let astray = self.cars.values().filter(|other| {
-            other.place == Place::Hidden { is_astray: true } && self.edge_of(other) == self.edge_of(car)
+            other.place == Place::Hidden { is_astray: true }
+                && self.edge_of(other) == self.edge_of(car)
         });
         astray
             .map(|other| &other.vehicle)
@@ -134,18 +138,24 @@ impl Sumo {
             Place::Hidden { .. } => Some(
                 self.astray_ahead(car)
                     .map(|other| {
-                        vehicle.distance - other.distance - other.length - 2.0 * self.setup.junction.gap
+                        vehicle.distance
+                            - other.distance
+                            - other.length
+                            - 2.0 * self.setup.junction.gap
                     })
                     .fold(vehicle.distance, f64::min),
             ),
-            Place::Shown => (!command.may_enter && !vehicle.has_entered()).then_some(vehicle.distance),
+            Place::Shown => {
+                (!command.may_enter && !vehicle.has_entered()).then_some(vehicle.distance)
+            }
         };
         let limit = stop
             .map(|distance| vehicle.stopping_speed(distance, self.step))
             .into_iter()
             .chain(command.speed_limit)
             .reduce(f64::min);
-        let reachable = vehicle.speed + 2.0 * self.setup.junction.acceleration * self.step.seconds();
+        let reachable =
+            vehicle.speed + 2.0 * self.setup.junction.acceleration * self.step.seconds();
         let has_shown_beside = || {
             self.cars.values().any(|other| {
                 other.place == Place::Shown
@@ -156,53 +166,97 @@ impl Sumo {
         };
         let may_change = car.place == Place::Upstream
             || (car.place == Place::Hidden { is_astray: true } && !has_shown_beside());
-        let mode = if car.place == Place::Upstream { SPEED_MODE_USUAL } else { SPEED_MODE_CONTROLLED };
+        let mode = if car.place == Place::Upstream {
+            SPEED_MODE_USUAL
+        } else {
+            SPEED_MODE_CONTROLLED
+        };
         (
-            limit.filter(|&limit| limit < reachable).map(|limit| (limit * 1000.0).floor() / 1000.0),
+            limit
+                .filter(|&limit| limit < reachable)
+                .map(|limit| (limit * 1000.0).floor() / 1000.0),
             mode,
             if may_change { LANE_CHANGES_USUAL } else { 0 },
         )
     }
 
     fn instruct(&mut self, commands: &[Command]) {
-        let wanted: Vec<_> =
-            self.cars.iter().map(|(id, car)| self.instructions(car, commands[id.0])).collect();
-        for ((id, car), new) in self.cars.iter_mut().zip(wanted).filter(|((_, car), new)| car.told != *new) {
+        let wanted: Vec<_> = self
+            .cars
+            .iter()
+            .map(|(id, car)| self.instructions(car, commands[id.0]))
+            .collect();
+        for ((id, car), new) in self
+            .cars
+            .iter_mut()
+            .zip(wanted)
+            .filter(|((_, car), new)| car.told != *new)
+        {
             let (name, old) = (id.0.to_string(), std::mem::replace(&mut car.told, new));
             let changes = [
-                (old.0 != new.0, traci::SPEED, Value::Double(new.0.unwrap_or(-1.0))),
+                (
+                    old.0 != new.0,
+                    traci::SPEED,
+                    Value::Double(new.0.unwrap_or(-1.0)),
+                ),
                 (old.1 != new.1, traci::SPEED_MODE, Value::Integer(new.1)),
-                (old.2 != new.2, traci::LANE_CHANGE_MODE, Value::Integer(new.2)),
+                (
+                    old.2 != new.2,
+                    traci::LANE_CHANGE_MODE,
+                    Value::Integer(new.2),
+                ),
             ];
-            changes
-                .into_iter()
-                .filter(|change| change.0)
-                .for_each(|(_, variable, value)| self.client.set(&name, variable, value));
+            for (has_changed, variable, value) in changes {
+                if has_changed {
+                    self.client.set(&name, variable, value);
+                }
+            }
         }
     }
 
     fn update(&mut self, id: VehicleId, reading: &Reading, now: Time) {
-        let (Some(car), Some(lane)) = (self.cars.get_mut(&id), self.setup.network.lane(&reading.lane)) else {
+        let (Some(car), Some(lane)) = (
+            self.cars.get_mut(&id),
+            self.setup.network.lane(&reading.lane),
+        ) else {
             return;
         };
-        let (departure, road) = (&self.setup.departures[car.departure], &self.setup.network.lanes[lane]);
+        let departure = &self.setup.departures[car.departure];
+        let road = &self.setup.network.lanes[lane];
         if car.place == Place::Waiting {
-            (car.place, car.line) = (Place::Upstream, reading.odometer + departure.metres - reading.position);
+            (car.place, car.line) = (
+                Place::Upstream,
+                reading.odometer + departure.metres - reading.position,
+            );
             car.delay_upstream = (now - self.step - car.arrival.time).seconds();
         }
         if road.edge == departure.edges[0] && car.place != Place::Cleared {
             car.line = reading.odometer + road.length - reading.position;
-            let movement =
-                self.setup.links.iter().position(|link| link.from == lane && link.edges == departure.edges);
+            let movement = self
+                .setup
+                .links
+                .iter()
+                .position(|link| link.from == lane && link.edges == departure.edges);
             car.vehicle.movement = movement.unwrap_or(car.vehicle.movement);
             car.place = if car.place == Place::Shown {
                 car.place
             } else {
-                Place::Hidden { is_astray: movement.is_none() }
+                Place::Hidden {
+                    is_astray: movement.is_none(),
+                }
             };
         }
-        (car.lane, car.time_loss, car.vehicle.speed, car.vehicle.distance) =
-            (Some(lane), reading.time_loss, reading.speed, car.line - reading.odometer);
+        (
+            car.lane,
+            car.time_loss,
+            car.vehicle.speed,
+            car.vehicle.distance,
+        ) = (
+            Some(lane),
+            reading.time_loss,
+            reading.speed,
+            car.line - reading.odometer,
+        );
         if car.vehicle.has_cleared(&self.setup.junction) {
             car.place = Place::Cleared;
         }
@@ -220,9 +274,17 @@ impl Engine for Sumo {
         }
         let (index, name) = (arrival.trip.unwrap_or(arrival.movement), id.0.to_string());
         let departure = &self.setup.departures[index];
-        self.client.add(&name, departure.fields.each_ref().map(String::as_str));
-        self.client.set(&name, traci::LENGTH, Value::Double(arrival.length));
-        let Arrival { movement, length, priority, fleet, .. } = *arrival;
+        self.client
+            .add(&name, departure.fields.each_ref().map(String::as_str));
+        self.client
+            .set(&name, traci::LENGTH, Value::Double(arrival.length));
+        let Arrival {
+            movement,
+            length,
+            priority,
+            fleet,
+            ..
+        } = *arrival;
         let vehicle = Vehicle {
             id,
             movement,
@@ -256,7 +318,11 @@ impl Engine for Sumo {
             self.instruct(commands);
         }
         let mut present = BTreeSet::new();
-        for reading in self.client.step().map_err(|error| self.server.explain(&error))? {
+        for reading in self
+            .client
+            .step()
+            .map_err(|error| self.server.explain(&error))?
+        {
             let id = VehicleId(reading.id.parse()?);
             self.update(id, &reading, now);
             present.insert(id);
@@ -270,8 +336,16 @@ impl Engine for Sumo {
             car.place == Place::Hidden { is_astray: false }
                 && (!self.is_controlled || self.astray_ahead(car).next().is_none())
         };
-        for id in self.cars.values().filter(is_ready).map(|car| car.vehicle.id).collect::<Vec<_>>() {
-            self.cars.entry(id).and_modify(|car| car.place = Place::Shown);
+        for id in self
+            .cars
+            .values()
+            .filter(is_ready)
+            .map(|car| car.vehicle.id)
+            .collect::<Vec<_>>()
+        {
+            self.cars
+                .entry(id)
+                .and_modify(|car| car.place = Place::Shown);
         }
         self.vehicles = self
             .cars
@@ -287,20 +361,29 @@ impl Engine for Sumo {
     }
 
     fn finish(mut self: Box<Self>) -> Result<Incidents> {
-        self.client.close().map_err(|error| self.server.explain(&error))?;
+        self.client
+            .close()
+            .map_err(|error| self.server.explain(&error))?;
         self.server.wait(Duration::from_secs(30));
         let mut pairs = BTreeSet::new();
-        xml::read(&self.folder.path().join(COLLISIONS), &["collisions"], |tag| {
-            if let Tag::Open(element) = tag {
-                pairs.extend(
-                    element
-                        .get("collider")
-                        .zip(element.get("victim"))
-                        .map(|(a, b)| (a.min(b).to_owned(), a.max(b).to_owned())),
-                );
-            }
-            Ok(())
-        })?;
-        Ok(Incidents { collisions: pairs.len(), teleports: Some(self.client.teleports) })
+        xml::read(
+            &self.folder.path().join(COLLISIONS),
+            &["collisions"],
+            |tag| {
+                if let Tag::Open(element) = tag {
+                    pairs.extend(
+                        element
+                            .get("collider")
+                            .zip(element.get("victim"))
+                            .map(|(a, b)| (a.min(b).to_owned(), a.max(b).to_owned())),
+                    );
+                }
+                Ok(())
+            },
+        )?;
+        Ok(Incidents {
+            collisions: pairs.len(),
+            teleports: Some(self.client.teleports),
+        })
     }
 }

@@ -24,7 +24,11 @@ fn command(program: &str) -> Command {
         .filter(|path| path.is_file());
     let is_on_path = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
         .any(|folder| folder.join(program).is_file());
-    let mut command = Command::new(installed.filter(|_| !is_on_path).unwrap_or_else(|| program.into()));
+    let mut command = Command::new(
+        installed
+            .filter(|_| !is_on_path)
+            .unwrap_or_else(|| program.into()),
+    );
     command.stdin(Stdio::null());
     command
 }
@@ -37,9 +41,20 @@ fn missing(program: &str, error: &std::io::Error) -> String {
 
 pub fn version() -> Result<&'static str, &'static str> {
     static VERSION: OnceLock<Result<String, String>> = OnceLock::new();
-    let ask = || command("sumo").arg("--version").output().map_err(|error| missing("sumo", &error));
+    let ask = || {
+        command("sumo")
+            .arg("--version")
+            .output()
+            .map_err(|error| missing("sumo", &error))
+    };
     VERSION
-        .get_or_init(|| Ok(String::from_utf8_lossy(&ask()?.stdout).lines().next().unwrap_or_default().into()))
+        .get_or_init(|| {
+            Ok(String::from_utf8_lossy(&ask()?.stdout)
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .into())
+        })
         .as_deref()
         .map_err(String::as_str)
 }
@@ -73,8 +88,10 @@ impl Server {
     pub fn start(folder: &Path, arguments: &[String]) -> Result<(Self, TcpStream)> {
         let mut attempt = 1;
         loop {
-            let (port, log) =
-                (TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?.local_addr()?.port(), folder.join("sumo.log"));
+            let port = TcpListener::bind((Ipv4Addr::LOCALHOST, 0))?
+                .local_addr()?
+                .port();
+            let log = folder.join("sumo.log");
             let mut command = command("sumo");
             command
                 .current_dir(folder)
@@ -92,13 +109,21 @@ impl Server {
                 .stderr(Stdio::null());
             let guard = guard.process_group(0).spawn()?;
             let mut server = Self {
-                child: command.spawn().map_err(|error| anyhow!(missing("sumo", &error)))?,
+                child: command
+                    .spawn()
+                    .map_err(|error| anyhow!(missing("sumo", &error)))?,
                 guard,
                 log,
             };
-            server.guard.stdin.iter().try_for_each(|mut pipe| writeln!(pipe, "{}", server.child.id()))?;
+            server
+                .guard
+                .stdin
+                .iter()
+                .try_for_each(|mut pipe| writeln!(pipe, "{}", server.child.id()))?;
             match server.connect(port).map_err(|error| server.explain(&error)) {
-                Err(error) if attempt < ATTEMPTS && error.to_string().contains("in use") => attempt += 1,
+                Err(error) if attempt < ATTEMPTS && error.to_string().contains("in use") => {
+                    attempt += 1
+                }
                 stream => return Ok((server, stream?)),
             }
         }
@@ -123,12 +148,19 @@ impl Server {
 
     /// Adds how SUMO ended and its last words.
     pub fn explain(&mut self, error: &anyhow::Error) -> anyhow::Error {
-        let status = self
-            .wait(Duration::from_millis(300))
-            .map_or_else(|| error.to_string(), |status| format!("it ended with {status}"));
+        let status = self.wait(Duration::from_millis(300)).map_or_else(
+            || error.to_string(),
+            |status| format!("it ended with {status}"),
+        );
         let log = std::fs::read_to_string(&self.log).unwrap_or_default();
-        let lines: Vec<&str> = log.lines().filter(|line| !line.starts_with("Warning")).collect();
-        anyhow!("SUMO failed: {status}. {}", lines[lines.len().saturating_sub(4)..].join(" "))
+        let lines: Vec<&str> = log
+            .lines()
+            .filter(|line| !line.starts_with("Warning"))
+            .collect();
+        anyhow!(
+            "SUMO failed: {status}. {}",
+            lines[lines.len().saturating_sub(4)..].join(" ")
+        )
     }
 
     pub fn wait(&mut self, longest: Duration) -> Option<std::process::ExitStatus> {

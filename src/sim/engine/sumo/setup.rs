@@ -10,12 +10,12 @@ use indexmap::{IndexMap, IndexSet};
 use quick_xml::escape::escape;
 
 use super::process::netconvert;
+use crate::InputError;
 use crate::import::Account;
 use crate::import::sumo::crossing;
 use crate::import::sumo::network::Network;
 use crate::import::sumo::site::{Link, Site};
 use crate::import::sumo::traffic::{Reader, Trip};
-use crate::input::InputError;
 use crate::layout::LEGS;
 use crate::layout::shape::{LANE_WIDTH, Polyline, SETBACK};
 use crate::problem::Time;
@@ -64,21 +64,47 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
         node_type(rule).unwrap_or("priority")
     );
     let (mut edges, mut connections) = (String::from("<edges>"), String::from("<connections>"));
-    let (lanes, reach) = (layout.lanes(), real("approach") + layout.lanes() as f64 * LANE_WIDTH + SETBACK);
-    for (leg, [x, y]) in LEGS.iter().zip([[0.0, reach], [reach, 0.0], [0.0, -reach], [-reach, 0.0]]) {
+    let lanes = layout.lanes();
+    let reach = real("approach") + layout.lanes() as f64 * LANE_WIDTH + SETBACK;
+    for (leg, [x, y]) in LEGS
+        .iter()
+        .zip([[0.0, reach], [reach, 0.0], [0.0, -reach], [-reach, 0.0]])
+    {
         write!(nodes, r#"<node id="{leg}" x="{x}" y="{y}"/>"#)?;
-        let road = format!(r#"numLanes="{lanes}" speed="{}" width="{LANE_WIDTH}""#, real("speed"));
-        write!(edges, r#"<edge id="{leg}in" from="{leg}" to="C" {road} length="{}"/>"#, real("approach"))?;
-        write!(edges, r#"<edge id="{leg}out" from="C" to="{leg}" {road} length="{}"/>"#, real("exit"))?;
+        let road = format!(
+            r#"numLanes="{lanes}" speed="{}" width="{LANE_WIDTH}""#,
+            real("speed")
+        );
+        write!(
+            edges,
+            r#"<edge id="{leg}in" from="{leg}" to="C" {road} length="{}"/>"#,
+            real("approach")
+        )?;
+        write!(
+            edges,
+            r#"<edge id="{leg}out" from="C" to="{leg}" {road} length="{}"/>"#,
+            real("exit")
+        )?;
     }
     // SUMO numbers lanes from the kerb.
     let ends = |path: &crate::layout::Path| {
-        (format!("{}in", LEGS[path.leg]), format!("{}out", LEGS[path.exit_leg()]), lanes - 1 - path.lane)
+        (
+            format!("{}in", LEGS[path.leg]),
+            format!("{}out", LEGS[path.exit_leg()]),
+            lanes - 1 - path.lane,
+        )
     };
     for (from, to, lane) in paths.iter().map(ends) {
-        write!(connections, r#"<connection from="{from}" to="{to}" fromLane="{lane}" toLane="{lane}"/>"#)?;
+        write!(
+            connections,
+            r#"<connection from="{from}" to="{to}" fromLane="{lane}" toLane="{lane}"/>"#
+        )?;
     }
-    for (name, text) in [("nodes", nodes), ("edges", edges), ("connections", connections)] {
+    for (name, text) in [
+        ("nodes", nodes),
+        ("edges", edges),
+        ("connections", connections),
+    ] {
         fs::write(folder.join(name), format!("{text}</{name}>"))?;
     }
     netconvert(
@@ -122,7 +148,13 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
             .iter()
             .position(|link| [Some(link.from), Some(link.to)] == lanes)
             .ok_or_else(|| anyhow::anyhow!("netconvert dropped the link from {from} to {to}"))?;
-        let fields = [format!("r{index}"), "car".into(), lane.to_string(), "0".into(), "max".into()];
+        let fields = [
+            format!("r{index}"),
+            "car".into(),
+            lane.to_string(),
+            "0".into(),
+            "max".into(),
+        ];
         departures.push(Departure {
             fields,
             edges: site.links[link].edges,
@@ -137,14 +169,30 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
     for (index, &link) in order.iter().enumerate() {
         junction.movements[index].length = site.links[link].length;
         // SUMO also calls opposite left turns foes if their drawn paths touch.
-        junction.foes[index].iter_mut().zip(&order).for_each(|(is_foe, &other)| {
-            *is_foe |= site.foes[link][other] && site.links[link].from != site.links[other].from
-        });
+        junction.foes[index]
+            .iter_mut()
+            .zip(&order)
+            .for_each(|(is_foe, &other)| {
+                *is_foe |= site.foes[link][other] && site.links[link].from != site.links[other].from
+            });
     }
-    let (demand, mut links) =
-        (Demand::generate(scenario, &junction), site.links.into_iter().map(Some).collect::<Vec<_>>());
-    let links = order.iter().filter_map(|&link| links[link].take()).collect();
-    Ok((Setup { net: NET.into(), network, signal: None, links, junction, departures }, demand))
+    let demand = Demand::generate(scenario, &junction);
+    let mut links = site.links.into_iter().map(Some).collect::<Vec<_>>();
+    let links = order
+        .iter()
+        .filter_map(|&link| links[link].take())
+        .collect();
+    Ok((
+        Setup {
+            net: NET.into(),
+            network,
+            signal: None,
+            links,
+            junction,
+            departures,
+        },
+        demand,
+    ))
 }
 
 fn node_type(rule: Rule) -> Option<&'static str> {
@@ -164,17 +212,25 @@ fn imported(
 ) -> Result<(Setup, Demand)> {
     let load = |net: &Path| -> Result<_, InputError> {
         let network = Network::read(net)?;
-        let site =
-            Site::find(&network, scenario.settings.text("junction")).map_err(|error| error.in_file(net))?;
+        let site = Site::find(&network, scenario.settings.text("junction"))
+            .map_err(|error| error.in_file(net))?;
         Ok((network, site, net.to_owned()))
     };
     let (mut network, mut site, mut net) = load(net)?;
-    if let Some(kind) = node_type(rule).filter(|_| rule != Rule::SumoSignal || site.signal.is_none()) {
+    if let Some(kind) =
+        node_type(rule).filter(|_| rule != Rule::SumoSignal || site.signal.is_none())
+    {
         fs::write(
             folder.join("nodes"),
-            format!(r#"<nodes><node id="{}" type="{kind}"/></nodes>"#, escape(&site.id)),
+            format!(
+                r#"<nodes><node id="{}" type="{kind}"/></nodes>"#,
+                escape(&site.id)
+            ),
         )?;
-        netconvert(folder, &["-s", &net.to_string_lossy(), "-n", "nodes", "-o", NET])?;
+        netconvert(
+            folder,
+            &["-s", &net.to_string_lossy(), "-n", "nodes", "-o", NET],
+        )?;
         (network, site, net) = load(&folder.join(NET))?;
     }
     if network.edges.iter().all(|edge| !edge.id.starts_with(':')) {
@@ -185,11 +241,21 @@ fn imported(
         .into());
     }
 
-    let (from, duration) = (scenario.settings.number("from"), scenario.settings.real("duration"));
+    let from = scenario.settings.number("from");
+    let duration = scenario.settings.real("duration");
     let period = from.map_or(0.0..f64::INFINITY, |from| from..from + duration);
-    let mut trips =
-        Reader::new(&network, &site, period, true, scenario.seed, &mut Account::default()).read(routes)?;
-    let start = from.or(trips.first().map(|first| first.depart.floor())).unwrap_or(0.0);
+    let mut trips = Reader::new(
+        &network,
+        &site,
+        period,
+        true,
+        scenario.seed,
+        &mut Account::default(),
+    )
+    .read(routes)?;
+    let start = from
+        .or(trips.first().map(|first| first.depart.floor()))
+        .unwrap_or(0.0);
     trips.retain(|trip| trip.depart < start + duration);
 
     let (mut departures, mut arrivals, mut file) = (Vec::new(), Vec::new(), RouteFile::default());
@@ -237,9 +303,18 @@ fn imported(
             kind,
             lane,
             position.map_or("base".into(), |position| position.to_string()),
-            if can_stop { trip.start.speed.clone() } else { "0".into() },
+            if can_stop {
+                trip.start.speed.clone()
+            } else {
+                "0".into()
+            },
         ];
-        departures.push(Departure { fields, edges: link.edges, metres: crossing.metres, deceleration });
+        departures.push(Departure {
+            fields,
+            edges: link.edges,
+            metres: crossing.metres,
+            deceleration,
+        });
     }
     fs::write(folder.join(ROUTES), file.text(&network)?)?;
 
@@ -253,7 +328,13 @@ fn imported(
         junction,
         departures,
     };
-    Ok((setup, Demand::of(arrivals, Time::nearest(start)..Time::nearest(start + duration))))
+    Ok((
+        setup,
+        Demand::of(
+            arrivals,
+            Time::nearest(start)..Time::nearest(start + duration),
+        ),
+    ))
 }
 
 /// The types and routes in use, and the vehicles that do not cross the junction.
@@ -268,11 +349,18 @@ impl RouteFile {
     fn declare(&mut self, trip: &Trip, edges: usize) -> [String; 2] {
         let kind = self.kinds.entry(Rc::as_ptr(&trip.kind));
         let names = [
-            format!("r{}", self.routes.insert_full(trip.route[..edges].to_vec()).0),
+            format!(
+                "r{}",
+                self.routes.insert_full(trip.route[..edges].to_vec()).0
+            ),
             format!("t{}", kind.index()),
         ];
         kind.or_insert_with(|| {
-            trip.kind.attributes.iter().map(|(key, value)| format!(r#" {key}="{}""#, escape(value))).collect()
+            trip.kind
+                .attributes
+                .iter()
+                .map(|(key, value)| format!(r#" {key}="{}""#, escape(value)))
+                .collect()
         });
         names
     }
@@ -282,10 +370,19 @@ impl RouteFile {
         self.kinds
             .values()
             .enumerate()
-            .try_for_each(|(index, attributes)| write!(text, r#"<vType id="t{index}"{attributes}/>"#))?;
+            .try_for_each(|(index, attributes)| {
+                write!(text, r#"<vType id="t{index}"{attributes}/>"#)
+            })?;
         for (index, route) in self.routes.iter().enumerate() {
-            let edges: Vec<&str> = route.iter().map(|&edge| network.edges[edge].id.as_str()).collect();
-            write!(text, r#"<route id="r{index}" edges="{}"/>"#, escape(edges.join(" ")))?;
+            let edges: Vec<&str> = route
+                .iter()
+                .map(|&edge| network.edges[edge].id.as_str())
+                .collect();
+            write!(
+                text,
+                r#"<route id="r{index}" edges="{}"/>"#,
+                escape(edges.join(" "))
+            )?;
         }
         Ok(text + &self.vehicles + "</routes>")
     }
@@ -294,7 +391,8 @@ impl RouteFile {
 fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Junction> {
     let (mut lanes, mut exits, mut legs) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
     let movement = |link: &Link| {
-        let (before, after) = (&network.lanes[link.from].shape, &network.lanes[link.to].shape);
+        let before = &network.lanes[link.from].shape;
+        let after = &network.lanes[link.to].shape;
         Some(Movement {
             lane: lanes.insert_full(network.lanes[link.from].id.clone()).0,
             exit: exits.insert_full(link.to).0,
@@ -310,20 +408,29 @@ fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Ju
     let all = 0..site.links.len();
     let twins = |a: usize| {
         all.clone().filter(move |&other| {
-            (site.links[other].from, site.links[other].edges) == (site.links[a].from, site.links[a].edges)
+            (site.links[other].from, site.links[other].edges)
+                == (site.links[a].from, site.links[a].edges)
         })
     };
     let are_foes = |a: usize, b: usize| {
-        site.links[a].from != site.links[b].from && twins(a).any(|a| twins(b).any(|b| site.foes[a][b]))
+        site.links[a].from != site.links[b].from
+            && twins(a).any(|a| twins(b).any(|b| site.foes[a][b]))
     };
     Some(Junction {
         movements,
         lanes: lanes.into_iter().collect(),
         exits: exits.len(),
-        foes: all.clone().map(|a| all.clone().map(|b| are_foes(a, b)).collect()).collect(),
+        foes: all
+            .clone()
+            .map(|a| all.clone().map(|b| are_foes(a, b)).collect())
+            .collect(),
         crosswalks: 0,
         crosswalk_length: 0.0,
-        speed: site.links.iter().map(|link| network.lanes[link.from].speed).sum::<f64>()
+        speed: site
+            .links
+            .iter()
+            .map(|link| network.lanes[link.from].speed)
+            .sum::<f64>()
             / site.links.len() as f64,
         acceleration: scenario.settings.real("acceleration"),
         gap: scenario.settings.real("gap"),

@@ -49,14 +49,20 @@ fn put_text(bytes: &mut Vec<u8>, text: &str) {
 impl Value<'_> {
     fn put(&self, bytes: &mut Vec<u8>) {
         match self {
-            Self::Integer(number) => bytes.extend([INTEGER].into_iter().chain(number.to_be_bytes())),
+            Self::Integer(number) => {
+                bytes.extend([INTEGER].into_iter().chain(number.to_be_bytes()))
+            }
             Self::Double(number) => bytes.extend([DOUBLE].into_iter().chain(number.to_be_bytes())),
             Self::Text(text) => {
                 bytes.push(STRING);
                 put_text(bytes, text);
             }
             Self::Compound(items) => {
-                bytes.extend([COMPOUND].into_iter().chain((items.len() as u32).to_be_bytes()));
+                bytes.extend(
+                    [COMPOUND]
+                        .into_iter()
+                        .chain((items.len() as u32).to_be_bytes()),
+                );
                 items.iter().for_each(|item| item.put(bytes));
             }
         }
@@ -84,7 +90,12 @@ pub struct Client {
 
 impl Client {
     pub fn new(stream: TcpStream) -> Self {
-        let mut client = Self { stream, batch: Vec::new(), queued: Vec::new(), teleports: 0 };
+        let mut client = Self {
+            stream,
+            batch: Vec::new(),
+            queued: Vec::new(),
+            teleports: 0,
+        };
         client.subscribe(SUBSCRIBE_SIMULATION, "", &[TELEPORTS_STARTED]);
         client
     }
@@ -118,14 +129,25 @@ impl Client {
 
     /// The departure is given as route, type, lane, position and speed.
     pub fn add(&mut self, vehicle: &str, [route, kind, lane, position, speed]: [&str; 5]) {
-        let texts = [route, kind, "now", lane, position, speed, "current", "max", "current", "", "", ""]
-            .map(Value::Text);
+        let texts = [
+            route, kind, "now", lane, position, speed, "current", "max", "current", "", "", "",
+        ]
+        .map(Value::Text);
         self.set(
             vehicle,
             ADD,
-            Value::Compound(texts.into_iter().chain([Value::Integer(0), Value::Integer(0)]).collect()),
+            Value::Compound(
+                texts
+                    .into_iter()
+                    .chain([Value::Integer(0), Value::Integer(0)])
+                    .collect(),
+            ),
         );
-        self.subscribe(SUBSCRIBE_VEHICLE, vehicle, &[LANE, LANE_POSITION, SPEED, ODOMETER, TIME_LOSS]);
+        self.subscribe(
+            SUBSCRIBE_VEHICLE,
+            vehicle,
+            &[LANE, LANE_POSITION, SPEED, ODOMETER, TIME_LOSS],
+        );
     }
 
     /// Turns all of a signal's lights green for good.
@@ -136,7 +158,12 @@ impl Client {
         state.take::<1>()?;
         state.text()?;
         state.take::<1>()?;
-        self.access(SET_SIGNAL, SIGNAL_STATE, id, Some(Value::Text(&"G".repeat(state.text()?.len()))));
+        self.access(
+            SET_SIGNAL,
+            SIGNAL_STATE,
+            id,
+            Some(Value::Text(&"G".repeat(state.text()?.len()))),
+        );
         Ok(())
     }
 
@@ -147,19 +174,28 @@ impl Client {
         let mut readings = Vec::new();
         for _ in 0..u32::from_be_bytes(rest.take()?) {
             let (command, mut content) = rest.command()?;
-            let mut reading = Reading { id: content.text()?.into(), ..Reading::default() };
+            let mut reading = Reading {
+                id: content.text()?.into(),
+                ..Reading::default()
+            };
             for _ in 0..content.take::<1>()?[0] {
                 match content.take()? {
                     [LANE, 0, STRING] => reading.lane = content.text()?.into(),
                     [TELEPORTS_STARTED, 0, INTEGER] => {
                         self.teleports += u32::from_be_bytes(content.take()?) as usize
                     }
-                    [LANE_POSITION, 0, DOUBLE] => reading.position = f64::from_be_bytes(content.take()?),
+                    [LANE_POSITION, 0, DOUBLE] => {
+                        reading.position = f64::from_be_bytes(content.take()?)
+                    }
                     [SPEED, 0, DOUBLE] => reading.speed = f64::from_be_bytes(content.take()?),
                     [ODOMETER, 0, DOUBLE] => reading.odometer = f64::from_be_bytes(content.take()?),
-                    [TIME_LOSS, 0, DOUBLE] => reading.time_loss = f64::from_be_bytes(content.take()?),
+                    [TIME_LOSS, 0, DOUBLE] => {
+                        reading.time_loss = f64::from_be_bytes(content.take()?)
+                    }
                     [variable, ..] => {
-                        bail!("it cannot report variable {variable:#x}; giveway needs SUMO 1.15 or later")
+                        bail!(
+                            "it cannot report variable {variable:#x}; giveway needs SUMO 1.15 or later"
+                        )
                     }
                 }
             }
@@ -176,11 +212,15 @@ impl Client {
 
     fn exchange(&mut self) -> Result<Vec<u8>> {
         let batch = std::mem::take(&mut self.batch);
-        self.stream.write_all(&[&(batch.len() as u32 + 4).to_be_bytes()[..], &batch].concat())?;
+        self.stream
+            .write_all(&[&(batch.len() as u32 + 4).to_be_bytes()[..], &batch].concat())?;
         let mut length = [0; 4];
         self.stream.read_exact(&mut length)?;
         let length = u32::from_be_bytes(length) as usize;
-        ensure!((4..LARGEST_MESSAGE).contains(&length), "it does not speak TraCI");
+        ensure!(
+            (4..LARGEST_MESSAGE).contains(&length),
+            "it does not speak TraCI"
+        );
         let mut reply = vec![0; length - 4];
         self.stream.read_exact(&mut reply)?;
         Ok(reply)
@@ -190,7 +230,11 @@ impl Client {
     fn acknowledge<'a>(&mut self, reply: &mut Bytes<'a>) -> Result<&'a [u8]> {
         for command in std::mem::take(&mut self.queued) {
             let mut status = reply.command()?.1;
-            ensure!(status.take()? == [0], "it refused a command: {}", status.text()?);
+            ensure!(
+                status.take()? == [0],
+                "it refused a command: {}",
+                status.text()?
+            );
             if matches!(command, SUBSCRIBE_VEHICLE | SUBSCRIBE_SIMULATION) {
                 reply.command()?;
             }
@@ -203,7 +247,9 @@ struct Bytes<'a>(&'a [u8]);
 
 impl<'a> Bytes<'a> {
     fn slice(&mut self, length: usize) -> Result<&'a [u8]> {
-        self.0.split_off(..length).ok_or_else(|| anyhow::anyhow!("its reply is cut short"))
+        self.0
+            .split_off(..length)
+            .ok_or_else(|| anyhow::anyhow!("its reply is cut short"))
     }
 
     fn take<const N: usize>(&mut self) -> Result<[u8; N]> {

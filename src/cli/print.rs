@@ -1,0 +1,42 @@
+//! Results go to standard output, and warnings to standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::problem::Instance;
+use crate::report::escape::printable;
+use crate::study::Event;
+
+/// Prints a result. A reader that has gone away, as `head` does, is no error, but a full disk is.
+pub fn say(text: impl Display) {
+    if let Err(error) = writeln!(std::io::stdout(), "{text}")
+        && error.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        eprintln!("error: cannot write to standard output: {error}");
+        std::process::exit(1);
+    }
+}
+
+pub fn warn(text: impl Display) {
+    eprintln!("warning: {}", printable(&text.to_string()));
+}
+
+/// Warns if numbers were rounded.
+pub fn read_instance(path: &Path) -> Result<Instance> {
+    let loaded = Instance::read(path)?;
+    loaded.warning.into_iter().for_each(warn);
+    Ok(loaded.instance)
+}
+
+/// Prints the events of a study that are text.
+pub fn tell(event: Event) {
+    match event {
+        Event::Warning(text) => warn(text),
+        Event::Note(text) => eprintln!("{text}"),
+        Event::Started { name, runs, to_do } => eprintln!("{name}: {runs} runs, {to_do} to do"),
+        Event::RunStored => {}
+    }
+}

@@ -1,0 +1,172 @@
+//! `exact` and `beam`: one label-setting search, run at growing widths.
+//!
+//! A pass that discards no label for lack of width is a proof. docs/exact.md has the argument for every
+//! pruning rule. Times are plain milliseconds here, and costs are milliseconds times weight.
+
+mod block;
+mod bound;
+mod label;
+mod layer;
+pub mod parts;
+pub mod pass;
+mod prices;
+mod search;
+mod suffixes;
+mod trail;
+
+use std::time::Duration;
+
+use self::parts::Parts;
+use self::pass::Pass;
+use crate::problem::{Instance, Problem, Time};
+use crate::settings::{Kind, Setting, Settings};
+use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};
+
+const THREADS: Setting = Setting::new(
+    "threads",
+    Kind::Count(1, 256),
+    "Threads of the sequencing search",
+)
+.default("1");
+pub const EXACT_OPTIONS: [Setting; 1] = [THREADS];
+const BEAM_OPTIONS: [Setting; 2] = [
+    Setting::new(
+        "width",
+        Kind::Count(1, 1 << 30),
+        "Labels kept in a layer; without it, widens until the limit",
+    ),
+    THREADS,
+];
+
+const FIRST_PRICED_WIDTH: usize = 64;
+/// Shorter runs are not worth tracing.
+const QUIET_START: Duration = Duration::from_millis(2);
+
+pub fn beam_entry() -> Entry {
+    let entry = Entry::with_options("beam", &BEAM_OPTIONS, |settings| Widening {
+        goal: settings
+            .count("width")
+            .map_or(Goal::BestInTime, Goal::Width),
+        ..Widening::exact(settings)
+    });
+    entry
+        .summary("Anytime beam search on the engine of `exact`")
+        .only(Problem::Sequencing)
+        .proves_optimality()
+}
+
+#[derive(Clone, Copy)]
+enum Goal {
+    /// Long strides, since only the last pass matters.
+    Proof,
+    /// Short strides, and no pass that would not finish.
+    BestInTime,
+    Width(usize),
+}
+
+pub struct Widening {
+    goal: Goal,
+    threads: usize,
+}
+
+impl Widening {
+    pub fn exact(settings: &Settings) -> Self {
+        Self {
+            goal: Goal::Proof,
+            threads: settings.real("threads") as usize,
+        }
+    }
+
+    /// A good schedule at a small, fixed cost.
+    #[cfg(any(feature = "highs", feature = "cbc"))]
+    pub fn narrow_beam(width: usize) -> Self {
+        Self {
+            goal: Goal::Width(width),
+            threads: 1,
+        }
+    }
+
+    /// The passes without prices. Most parts are proved in these, before prices would pay off.
+    fn opening(&self) -> Vec<usize> {
+        match self.goal {
+            Goal::Proof => vec![4, 32, 256],
+            Goal::BestInTime => vec![4, 32],
+            Goal::Width(most) if most <= 4 => vec![most],
+            Goal::Width(most) => vec![4, if most < FIRST_PRICED_WIDTH { most } else { 32 }],
+        }
+    }
+
+    /// The width of the next priced pass, or why there is none. `last` is the one before, with what it took.
+    fn widen(
+        &self,
+        last: Option<(usize, Duration)>,
+        context: &Context,
+    ) -> Result<usize, Option<Limit>> {
+        match (self.goal, last) {
+            (Goal::Width(most), None) if most >= FIRST_PRICED_WIDTH => Ok(FIRST_PRICED_WIDTH),
+            (Goal::Width(most), Some((width, _))) if width < most => Ok(most.min(width * 4)),
+            (Goal::Width(_), _) => Err(None),
+            (_, None) => Ok(FIRST_PRICED_WIDTH),
+            (Goal::Proof, Some((width, _))) => Ok(width * if width < 1000 { 4 } else { 8 }),
+            (Goal::BestInTime, Some((width, spent))) => {
+                match context.time_left().div_duration_f64(spent) * 0.9 {
+                    growth if growth < 0.5 => Err(Some(Limit::Time)),
+                    growth => Ok((width as f64 * growth.min(3.0)) as usize + 1),
+                }
+            }
+        }
+    }
+}
+
+impl Solver for Widening {
+    fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
+        let pool = (self.threads > 1).then(|| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(self.threads)
+                .build()
+        });
+        let pool = pool
+            .transpose()
+            .map_err(|error| SolveError::Failed(error.to_string()))?;
+        let mut parts = Parts::new(instance.sequencing()?);
+        let (mut opening, mut last_priced) = (self.opening().into_iter(), None);
+        let limit = loop {
+            let (width, is_priced) = match opening
+                .next()
+                .ok_or_else(|| self.widen(last_priced, context))
+            {
+                Ok(width) => (width, false),
+                Err(Ok(width)) => (width, true),
+                Err(Err(limit)) => break limit,
+            };
+            let started = context.elapsed();
+            let can_widen = parts.improve(&Pass {
+                width,
+                is_priced,
+                context,
+                pool: pool.as_ref(),
+            });
+            last_priced = is_priced.then(|| (width, context.elapsed() - started));
+            if parts.is_infeasible() {
+                return Ok(Answer::infeasible());
+            }
+            if parts.is_proved() || context.is_out_of_time() {
+                break None;
+            }
+            if is_priced && !can_widen {
+                break Some(Limit::Memory);
+            }
+            if context.elapsed() > QUIET_START {
+                parts
+                    .schedule()
+                    .into_iter()
+                    .for_each(|schedule| context.offer(schedule));
+            }
+        };
+        Ok(Answer {
+            limit,
+            ..parts.schedule().into()
+        }
+        .with_bound(Time::from_millis(parts.bound()).into()))
+    }
+}

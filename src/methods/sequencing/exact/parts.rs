@@ -1,0 +1,272 @@
+//! Cuts an instance into parts that can be solved alone, and mends a cut when a better schedule crosses it.
+//!
+//! Lanes that never conflict form separate groups. A group's vehicles are sorted by earliest entry and
+//! cut wherever the incumbent's earlier vehicles hold up no later one. Dropping the constraints across a
+//! cut is a relaxation, so part-wise optima that leave every cut clean are an optimum.
+
+use std::ops::Range;
+
+use super::block::INFINITE;
+use super::bound::Horizon;
+use super::pass::Pass;
+use super::prices::Prices;
+use super::search::{self, Found};
+use super::suffixes::{Stretch, Suffixes};
+use crate::methods::graph;
+use crate::methods::sequencing::schedule::cost;
+use crate::methods::sequencing::windows;
+use crate::problem::{Objective, Schedule, Sequencing, Time};
+use crate::solver::Timeline;
+
+struct Part {
+    /// Positions in [`Parts::order`].
+    span: Range<usize>,
+    /// Where its group ends.
+    group_end: usize,
+    cost: i64,
+    bound: i64,
+    prices: Option<Prices>,
+    suffixes: Suffixes,
+}
+
+pub struct Parts<'a> {
+    instance: &'a Sequencing,
+    earliest: Vec<Time>,
+    latest: Vec<Time>,
+    /// The vehicles by group, then by earliest entry.
+    order: Vec<usize>,
+    /// The incumbent, wherever a part has a finite cost.
+    entries: Vec<Time>,
+    /// Positions where a cut has failed. Never cutting there again keeps cutting and mending from cycling.
+    mended: Vec<bool>,
+    parts: Vec<Part>,
+    /// The objective if every lane were alone. Delay costs count from there.
+    floor: i64,
+    bound: i64,
+}
+
+impl<'a> Parts<'a> {
+    pub fn new(instance: &'a Sequencing) -> Self {
+        let earliest = windows::earliest_entries(instance);
+        let movements = instance.movements().len();
+        let pairs = (0..movements).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let groups = graph::components(
+            movements,
+            pairs.filter(|&(a, b)| instance.separation(a, b).is_some()),
+        );
+        let group_of = |vehicle: usize| groups[instance.vehicles()[vehicle].movement];
+        let mut order: Vec<usize> = (0..earliest.len()).collect();
+        order.sort_by_key(|&vehicle| (group_of(vehicle), earliest[vehicle]));
+        let sizes: Vec<usize> = order
+            .chunk_by(|&a, &b| group_of(a) == group_of(b))
+            .map(<[_]>::len)
+            .collect();
+
+        let floor = cost(instance, &earliest);
+        let mut this = Self {
+            instance,
+            latest: windows::latest_entries(instance),
+            entries: earliest.clone(),
+            mended: vec![false; order.len()],
+            parts: Vec::new(),
+            bound: floor,
+            earliest,
+            order,
+            floor,
+        };
+        let mut start = 0;
+        for size in sizes {
+            let mut group = this.part(start..start + size, start + size);
+            group.cost = INFINITE;
+            let order = this.order[start..start + size].to_vec();
+            this.adopt(&mut group, &order);
+            this.push_split(group);
+            start += size;
+        }
+        this
+    }
+
+    /// Searches every open part once. Says whether a wider pass could get further.
+    pub fn improve(&mut self, pass: &Pass) -> bool {
+        let mut waiting = std::mem::take(&mut self.parts);
+        waiting.reverse();
+        let mut can_widen = false;
+        while let Some(mut part) = waiting.pop() {
+            if self.is_settled(&part) || pass.context.is_out_of_time() {
+                self.parts.push(part);
+                continue;
+            }
+            let found = self.search(&mut part, pass);
+            part.bound = part.bound.max(found.bound);
+            can_widen |= !found.is_at_capacity;
+            match found.order {
+                None => self.parts.push(part),
+                Some(order) if self.adopt(&mut part, &order) => self.push_split(part),
+                Some(order) => {
+                    let next = waiting.pop().expect("only a following part can be held up");
+                    waiting.push(self.mend(part, order, next));
+                }
+            }
+        }
+        let bounds = self.parts.iter().map(|part| part.bound);
+        let total = bounds.fold(self.floor, |total, bound| self.combine(total, bound));
+        self.bound = self.bound.max(total);
+        can_widen
+    }
+
+    fn search(&self, part: &mut Part, pass: &Pass) -> Found {
+        let Self {
+            instance,
+            earliest,
+            latest,
+            entries,
+            ..
+        } = self;
+        let stretch = Stretch {
+            instance,
+            vehicles: &self.order[part.span.clone()],
+            earliest,
+            latest,
+            entries,
+        };
+        let block = stretch.block(0..part.span.len());
+        let Some(table) = Prices::prepare(&mut part.prices, &block, entries, part.cost, pass)
+        else {
+            return search::run(&block, &[], part.cost, pass);
+        };
+        let whole = Horizon {
+            table: &table,
+            later_jobs: 0,
+            later_delay: 0,
+        };
+        let gap = part.cost - part.prices.as_ref().map_or(0, Prices::value);
+        part.suffixes.improve(&stretch, whole, gap, pass);
+        search::run(&block, &part.suffixes.horizons(whole), part.cost, pass)
+    }
+
+    pub fn bound(&self) -> i64 {
+        self.bound
+    }
+
+    pub fn is_infeasible(&self) -> bool {
+        self.bound == INFINITE
+    }
+
+    pub fn is_proved(&self) -> bool {
+        self.parts
+            .iter()
+            .fold(self.floor, |total, part| self.combine(total, part.cost))
+            <= self.bound
+    }
+
+    pub fn schedule(&self) -> Option<Schedule> {
+        self.parts
+            .iter()
+            .all(|part| part.cost < INFINITE)
+            .then(|| Schedule::new(self.entries.clone()))
+    }
+
+    fn is_settled(&self, part: &Part) -> bool {
+        part.cost <= part.bound
+            || (self.instance.objective() == Objective::Makespan && part.cost <= self.bound)
+    }
+
+    fn combine(&self, a: i64, b: i64) -> i64 {
+        match self.instance.objective() {
+            Objective::TotalDelay => a.saturating_add(b),
+            Objective::Makespan => a.max(b),
+        }
+    }
+
+    fn cost_of(&self, entries: impl Iterator<Item = (usize, Time)>) -> i64 {
+        let costs = entries.map(|(vehicle, entry)| match self.instance.objective() {
+            Objective::Makespan => entry.millis(),
+            Objective::TotalDelay => {
+                (entry - self.earliest[vehicle]).millis()
+                    * i64::from(self.instance.vehicles()[vehicle].weight)
+            }
+        });
+        costs.fold(0, |total, cost| self.combine(total, cost))
+    }
+
+    fn part(&self, span: Range<usize>, group_end: usize) -> Part {
+        let cost = self.cost_of(
+            self.order[span.clone()]
+                .iter()
+                .map(|&vehicle| (vehicle, self.entries[vehicle])),
+        );
+        Part {
+            span,
+            group_end,
+            cost,
+            bound: 0,
+            prices: None,
+            suffixes: Suffixes::default(),
+        }
+    }
+
+    /// Whether the vehicles on the timeline hold up none of the group's vehicles from `position` on.
+    fn is_clean(&self, timeline: &Timeline, position: usize, group_end: usize) -> bool {
+        let clear_at = timeline.clear_at();
+        let mut near = self.order[position..group_end]
+            .iter()
+            .take_while(|&&vehicle| self.earliest[vehicle] < clear_at);
+        near.all(|&vehicle| timeline.held_until(vehicle) <= self.earliest[vehicle])
+    }
+
+    /// Makes this passing order the part's incumbent if it is timely, cheaper, and leaves the next cut clean.
+    fn adopt(&mut self, part: &mut Part, order: &[usize]) -> bool {
+        let mut timeline = Timeline::new(self.instance);
+        let admit = |&vehicle: &usize| {
+            let entry = timeline.earliest(vehicle).max(self.earliest[vehicle]);
+            timeline.admit_at(vehicle, entry);
+            (vehicle, entry)
+        };
+        let entries: Vec<(usize, Time)> = order.iter().map(admit).collect();
+        let cost = self.cost_of(entries.iter().copied());
+        let is_better = cost < part.cost
+            && entries
+                .iter()
+                .all(|&(vehicle, entry)| entry <= self.latest[vehicle])
+            && self.is_clean(&timeline, part.span.end, part.group_end);
+        if is_better {
+            part.cost = cost;
+            entries
+                .into_iter()
+                .for_each(|(vehicle, entry)| self.entries[vehicle] = entry);
+        }
+        is_better
+    }
+
+    /// Joins a part, whose better `order` holds up the next part, with that part.
+    fn mend(&mut self, part: Part, mut order: Vec<usize>, next: Part) -> Part {
+        self.mended[part.span.end] = true;
+        let mut joined = self.part(part.span.start..next.span.end, part.group_end);
+        joined.bound = self.combine(part.bound, next.bound);
+        order.extend(&self.order[next.span]);
+        order[part.span.len()..].sort_by_key(|&vehicle| self.entries[vehicle]);
+        self.adopt(&mut joined, &order);
+        joined
+    }
+
+    /// Stores a part, cut wherever its incumbent allows.
+    fn push_split(&mut self, part: Part) {
+        let mut start = part.span.start;
+        if part.cost < INFINITE && !self.is_settled(&part) {
+            let mut timeline = Timeline::new(self.instance);
+            for position in part.span.start + 1..part.span.end {
+                let vehicle = self.order[position - 1];
+                timeline.admit_at(vehicle, self.entries[vehicle]);
+                if !self.mended[position] && self.is_clean(&timeline, position, part.group_end) {
+                    self.parts.push(self.part(start..position, part.group_end));
+                    start = position;
+                }
+            }
+        }
+        self.parts.push(if start == part.span.start {
+            part
+        } else {
+            self.part(start..part.span.end, part.group_end)
+        });
+    }
+}

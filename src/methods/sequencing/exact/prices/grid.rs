@@ -1,0 +1,131 @@
+//! A block with its times rounded down to slots, which keeps every valid schedule valid.
+
+use std::ops::RangeInclusive;
+
+use crate::methods::sequencing::exact::block::Block;
+use crate::methods::sequencing::exact::pass::Pass;
+use crate::problem::Time;
+
+const MOST_SLOTS: i64 = 1 << 20;
+const MOST_CELLS: usize = 1 << 24;
+
+/// The slots in which a job's entry is priced. The last stands for every later one too, and is free.
+#[derive(Clone, Copy)]
+pub struct Window {
+    pub first: usize,
+    pub last: usize,
+    /// Where its cells start in a table over all jobs.
+    pub cell: usize,
+    /// What entering one slot later costs the job.
+    pub slope: i64,
+}
+
+impl Window {
+    pub fn cells(&self) -> RangeInclusive<usize> {
+        self.cell..=self.cell + self.last - self.first
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// Slots in the shortest separation.
+    pub resolution: i64,
+    /// Scales how far the windows reach past the incumbent.
+    pub reach: i64,
+}
+
+#[derive(Clone)]
+pub struct Grid {
+    pub start: i64,
+    /// Milliseconds in a slot.
+    pub step: i64,
+    pub slots: usize,
+    pub cells: usize,
+    /// For how many slots an entry of each movement keeps all its foes out.
+    pub occupancy: Vec<usize>,
+    pub windows: Vec<Window>,
+}
+
+impl Grid {
+    /// `None` if the tables would be too large, or their sums could overflow.
+    pub fn new(block: &Block, entries: &[Time], shape: Shape, pass: &Pass) -> Option<Self> {
+        let movements = 0..block.movements();
+        let step = faithful_step(block, shape.resolution)?;
+        let start = block.jobs.iter().map(|job| job.earliest).min()?;
+        let slot = |time: i64| ((time - start) / step) as usize;
+        let occupancy = movements.clone().map(|a| {
+            let gaps = movements
+                .clone()
+                .filter(|&b| block.are_foes(a, b))
+                .map(|b| block.separation(a, b));
+            gaps.min().map_or(0, |gap| (i64::from(gap) / step) as usize)
+        });
+
+        // A job is priced until well after the incumbent has served everyone who came before it.
+        let mut by_release: Vec<usize> = (0..block.jobs.len()).collect();
+        by_release.sort_by_key(|&job| block.jobs[job].earliest);
+        let (mut ends, mut served) = (vec![0; block.jobs.len()], 0);
+        for index in by_release {
+            let job = &block.jobs[index];
+            served = entries[job.vehicle].millis().max(served);
+            ends[index] = served
+                + shape.reach * ((served - job.earliest) / 2 + 4 * i64::from(block.longest_gap));
+        }
+        let span = ends.iter().max()? + 2 * i64::from(block.longest_gap) + step - start;
+        let weight: i64 = block.jobs.iter().map(|job| job.weight).sum();
+        if span / step > MOST_SLOTS
+            || span > 1 << 29
+            || weight.checked_mul(span).is_none_or(|cost| cost > 1 << 56)
+        {
+            return None;
+        }
+
+        let mut cells = 0;
+        let windows = block.jobs.iter().zip(ends).map(|(job, end)| {
+            let window = Window {
+                first: slot(job.earliest),
+                last: slot(end) + 1,
+                cell: cells,
+                slope: job.weight * step,
+            };
+            cells = window.cells().end() + 1;
+            window
+        });
+        let (windows, slots) = (windows.collect(), slot(start + span) + 1);
+        let bytes = 32 * cells + 64 * slots * block.movements();
+        let fits = cells <= MOST_CELLS && bytes as u64 <= pass.context.limits().memory / 8;
+        fits.then(|| Self {
+            start,
+            step,
+            slots,
+            cells,
+            occupancy: occupancy.collect(),
+            windows,
+        })
+    }
+}
+
+/// The slot length near the shortest separation over `resolution` that rounds the separations down least.
+fn faithful_step(block: &Block, resolution: i64) -> Option<i64> {
+    let movements = 0..block.movements();
+    let pairs = movements
+        .clone()
+        .flat_map(|a| movements.clone().map(move |b| (a, b)));
+    let mut gaps: Vec<i64> = pairs
+        .map(|(a, b)| block.separation(a, b).into())
+        .filter(|&gap| gap > 0)
+        .collect();
+    gaps.sort_unstable();
+    gaps.dedup();
+    let longest = (gaps.first()? / resolution).max(1);
+    let loss = |step: i64| {
+        gaps.iter()
+            .take(64)
+            .map(|&gap| gap % step * 1000 / gap)
+            .sum::<i64>()
+    };
+    ((longest + 1) / 2..=longest)
+        .rev()
+        .take(1000)
+        .min_by_key(|&step| loss(step))
+}

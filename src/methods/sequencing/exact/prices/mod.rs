@@ -1,0 +1,116 @@
+//! A Lagrangian bound on total delay: lanes pay for the time that they occupy the junction.
+//!
+//! Given a price for each movement and time slot, every lane finds its cheapest schedule alone. Their
+//! costs, less the most that compatible movements could pay together, bound the delay from below for any
+//! prices. Good prices come from subgradient ascent, first on a coarse grid and then on finer ones.
+
+mod ascent;
+mod grid;
+mod plans;
+mod table;
+
+pub use table::{Table, Waiting};
+
+use self::ascent::Ascent;
+use self::grid::{Grid, Shape};
+use super::block::Block;
+use super::pass::Pass;
+use crate::methods::graph::Graph;
+use crate::problem::{Objective, Time};
+
+/// Slots in the shortest separation, on each grid.
+const RESOLUTIONS: [i64; 4] = [1, 2, 5, 20];
+const MOST_PHASES: usize = 2000;
+/// Table cells that the ascent may fill for each label that the pass may keep.
+const EFFORT: usize = 2000;
+
+pub struct Prices {
+    /// The maximal sets of movements that can occupy the junction together.
+    phases: Vec<Vec<usize>>,
+    shape: Shape,
+    /// Cleared once a wider grid has been refused for its size.
+    can_grow: bool,
+    ascent: Ascent,
+}
+
+impl Prices {
+    /// Improves a block's prices with the effort that the pass allows, and tabulates the bound.
+    pub fn prepare(
+        prices: &mut Option<Self>,
+        block: &Block,
+        entries: &[Time],
+        incumbent: i64,
+        pass: &Pass,
+    ) -> Option<Table> {
+        if !pass.is_priced || block.objective != Objective::TotalDelay || incumbent >= 1 << 40 {
+            return None;
+        }
+        if prices.is_none() {
+            *prices = Self::new(block, entries, pass);
+        }
+        let prices = prices.as_mut()?;
+        let mut effort = (pass.width * block.jobs.len()).saturating_mul(EFFORT);
+        while effort > 0 && !pass.context.is_out_of_time() && prices.ascent.value() < incumbent {
+            let Shape { resolution, reach } = prices.shape;
+            if prices.can_grow && prices.ascent.is_cramped() {
+                prices.can_grow = prices.reshape(
+                    Shape {
+                        resolution,
+                        reach: reach * 2,
+                    },
+                    block,
+                    entries,
+                    pass,
+                );
+            } else if prices.ascent.has_converged() {
+                let finer = RESOLUTIONS
+                    .into_iter()
+                    .find(|&finer| finer > resolution && prices.ascent.grid().step > 1);
+                if !finer.is_some_and(|resolution| {
+                    prices.reshape(Shape { resolution, reach }, block, entries, pass)
+                }) {
+                    break;
+                }
+            }
+            effort = effort.saturating_sub(prices.ascent.step(block, &prices.phases, incumbent));
+        }
+        Some(prices.ascent.table(block, &prices.phases))
+    }
+
+    /// The bound on the whole block.
+    pub fn value(&self) -> i64 {
+        self.ascent.value().max(0)
+    }
+
+    fn new(block: &Block, entries: &[Time], pass: &Pass) -> Option<Self> {
+        let shape = Shape {
+            resolution: RESOLUTIONS[0],
+            reach: 1,
+        };
+        let grid = Grid::new(block, entries, shape, pass)?;
+        let graph = Graph::from_fn(block.movements(), |a, b| block.separation(a, b) > 0);
+        let priced = graph
+            .vertex_set((0..block.movements()).filter(|&movement| grid.occupancy[movement] > 0));
+        let mut sets = graph.independent_sets(priced, || pass.context.is_out_of_time());
+        let phases = sets
+            .by_ref()
+            .take(MOST_PHASES)
+            .map(|set| set.ones().collect())
+            .collect();
+        sets.is_complete().then(|| Self {
+            phases,
+            shape,
+            can_grow: true,
+            ascent: Ascent::new(block, grid),
+        })
+    }
+
+    /// Carries the prices over to another grid, unless that is too large.
+    fn reshape(&mut self, shape: Shape, block: &Block, entries: &[Time], pass: &Pass) -> bool {
+        let Some(grid) = Grid::new(block, entries, shape, pass) else {
+            return false;
+        };
+        (self.shape, self.ascent) = (shape, self.ascent.resampled(block, grid));
+        true
+    }
+}

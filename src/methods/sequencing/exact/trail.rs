@@ -1,0 +1,78 @@
+//! The tree of passing orders behind the live labels.
+
+/// The node of the empty order.
+pub const ROOT: u32 = 0;
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: u32,
+    job: u32,
+}
+
+pub struct Trail {
+    nodes: Vec<Node>,
+    sweep_at: usize,
+}
+
+impl Trail {
+    const SMALLEST_SWEEP: usize = 1 << 16;
+
+    pub fn new() -> Self {
+        Self {
+            nodes: vec![Node {
+                parent: ROOT,
+                job: 0,
+            }],
+            sweep_at: Self::SMALLEST_SWEEP,
+        }
+    }
+
+    pub fn push(&mut self, parent: u32, job: u32) -> u32 {
+        self.nodes.push(Node { parent, job });
+        self.nodes.len() as u32 - 1
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.len() * size_of::<Node>()
+    }
+
+    pub fn jobs(&self, mut node: u32) -> Vec<usize> {
+        let mut jobs = Vec::new();
+        while node != ROOT {
+            jobs.push(self.nodes[node as usize].job as usize);
+            node = self.nodes[node as usize].parent;
+        }
+        jobs.reverse();
+        jobs
+    }
+
+    /// Now and then, drops the nodes that lead to none of the last `live` ones. Those stay last and in
+    /// order; returns the first of them.
+    pub fn sweep(&mut self, live: usize) -> u32 {
+        if self.nodes.len() >= self.sweep_at {
+            const DEAD: u32 = u32::MAX;
+            let mut moved = vec![DEAD; self.nodes.len()];
+            moved[self.nodes.len() - live..].fill(ROOT);
+            for index in (0..self.nodes.len()).rev() {
+                if moved[index] != DEAD {
+                    moved[self.nodes[index].parent as usize] = ROOT;
+                }
+            }
+            let mut kept = 0;
+            for index in 0..self.nodes.len() {
+                if moved[index] != DEAD {
+                    let node = self.nodes[index];
+                    moved[index] = kept;
+                    self.nodes[kept as usize] = Node {
+                        parent: moved[node.parent as usize],
+                        ..node
+                    };
+                    kept += 1;
+                }
+            }
+            self.nodes.truncate(kept as usize);
+            self.sweep_at = (self.nodes.len() * 3).max(Self::SMALLEST_SWEEP);
+        }
+        (self.nodes.len() - live) as u32
+    }
+}

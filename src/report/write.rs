@@ -1,0 +1,141 @@
+//! Writes the files of a report.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use indexmap::IndexMap;
+use polars::prelude::DataFrame;
+use polars_io::prelude::{CsvWriter, ParquetWriter, SerWriter};
+use rayon::prelude::*;
+
+use super::chart::Chart;
+use super::escape::defuse;
+use super::ranking::Ranking;
+use super::results::Results;
+use super::summary::Summary;
+use super::table::Table;
+use super::{figure, findings, html, overview, pivot};
+use crate::Error;
+use crate::files::output;
+
+/// Lists the figures and tables of the last report, so that the next can remove those it no longer makes.
+const MANIFEST: &str = ".report-files";
+
+pub(crate) struct Report {
+    /// For the terminal.
+    pub summaries: Vec<Table>,
+    pub warnings: Vec<String>,
+    /// Claims that valid solutions refute.
+    pub contradictions: Vec<String>,
+}
+
+impl Results {
+    /// Writes `runs.csv`, the tables, the figures and `report.html` into a folder, as `giveway report` does.
+    ///
+    /// Returns the [warnings](Self::warnings), with one more for each figure or table that could not be made.
+    pub fn write_report(&self, out: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let report = self.write(out.as_ref()).map_err(Error::of)?;
+        Ok([report.warnings, report.contradictions].concat())
+    }
+
+    pub(crate) fn write(&self, out: &Path) -> Result<Report> {
+        let mut warnings = self.doubts.clone();
+        self.write_runs(out)?;
+        let summary = Summary::of(self)?;
+        output::write(&out.join("summary.csv"), overview::data(&summary).to_csv()?)?;
+
+        let ranking = Ranking::of(self)?;
+        let standard = [overview::tables(&summary, self), ranking.tables(self)?].concat();
+        let tables = self.tables(standard, &mut warnings);
+        let charts = self.charts(&mut warnings)?;
+        let mut written = Vec::new();
+        for table in &tables {
+            written.extend(table.save(&out.join("tables"))?);
+        }
+        let save =
+            |(name, chart): &(String, Chart)| chart.save_all(&out.join("figures").join(name));
+        let saved: Vec<_> = charts.par_iter().map(save).collect::<Result<_>>()?;
+        written.extend(saved.concat());
+        remove_outdated(out, &written)?;
+
+        let contradictions = self.contradictions();
+        let page = html::Page {
+            results: self,
+            findings: findings::of(self, &summary, &ranking)?,
+            contradictions: &contradictions,
+            warnings: &warnings,
+            charts: &charts,
+            tables: &tables,
+        };
+        output::write(&out.join("report.html"), page.render()?)?;
+        Ok(Report {
+            summaries: overview::brief(&summary, self),
+            warnings,
+            contradictions,
+        })
+    }
+
+    fn write_runs(&self, out: &Path) -> Result<()> {
+        let published = |protect: fn(&str) -> String| {
+            let columns = self.columns.iter().map(|column| column.published(protect));
+            DataFrame::new(self.runs.len(), columns.collect::<Result<_, _>>()?)
+        };
+        let (mut csv, mut parquet) = (Vec::new(), Vec::new());
+        CsvWriter::new(&mut csv).finish(&mut published(defuse)?)?;
+        ParquetWriter::new(&mut parquet).finish(&mut published(str::to_owned)?)?;
+        output::write(&out.join("runs.csv"), csv)?;
+        output::write(&out.join("runs.parquet"), parquet)
+    }
+
+    /// A study's own table replaces a standard one of the same name.
+    fn tables(&self, standard: Vec<Table>, warnings: &mut Vec<String>) -> Vec<Table> {
+        let named = standard
+            .into_iter()
+            .map(|table| (table.name.clone(), table));
+        let mut tables: IndexMap<String, Table> = named.collect();
+        // A mistake in one table or figure must not cost the rest of the report.
+        for spec in &self.presentation.tables {
+            match pivot::table(self, spec) {
+                Ok(table) => drop(tables.insert(table.name.clone(), table)),
+                Err(error) => warnings.push(format!("table `{}`: {error}", spec.name)),
+            }
+        }
+        tables.into_values().collect()
+    }
+
+    fn charts(&self, warnings: &mut Vec<String>) -> Result<Vec<(String, Chart)>> {
+        let mut charts = Vec::new();
+        for (spec, is_requested) in figure::specs(self)? {
+            match figure::draw(self, &spec) {
+                Ok(Some(chart)) => charts.push((spec.name, chart)),
+                Ok(None) if is_requested => {
+                    warnings.push(format!("figure `{}` has no data", spec.name))
+                }
+                Ok(None) => {}
+                Err(error) => warnings.push(format!("figure `{}`: {error}", spec.name)),
+            }
+        }
+        Ok(charts)
+    }
+}
+
+fn remove_outdated(out: &Path, written: &[PathBuf]) -> Result<()> {
+    let relative = written
+        .iter()
+        .filter_map(|path| path.strip_prefix(out).ok());
+    let names: Vec<&str> = relative.filter_map(Path::to_str).collect();
+    let earlier = fs::read_to_string(out.join(MANIFEST)).unwrap_or_default();
+    let is_ours = |name: &str| match name.split_once('/') {
+        Some(("figures" | "tables", file)) => !file.contains('/'),
+        _ => false,
+    };
+    for name in earlier
+        .lines()
+        .filter(|name| is_ours(name) && !names.contains(name))
+    {
+        // Its owner may have moved it already.
+        let _ = fs::remove_file(out.join(name));
+    }
+    output::write(&out.join(MANIFEST), names.join("\n"))
+}

@@ -1,0 +1,208 @@
+//! From a study file to its stored runs.
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+
+use anyhow::{Context, Result};
+
+use super::event::{Event, Listener, print_warnings};
+use super::execute::{Executor, Work};
+use super::expand::Expansion;
+use super::file::Study;
+use super::provenance::{self, Provenance};
+use super::slurm::{self, Cluster};
+use super::store::{Records, Store};
+use crate::files::shipped::Shelf;
+use crate::files::{input, output};
+use crate::solver::{Entry, Registry};
+use crate::{Error, InputError, worker};
+
+/// Runs studies, with your solvers beside the built-in ones.
+pub struct Runner {
+    pub(crate) registry: Registry,
+    jobs: Option<NonZeroUsize>,
+    listener: Box<Listener<'static>>,
+}
+
+/// Where the runs are done.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Local,
+    Slurm,
+    /// Submits, and does not wait.
+    SlurmDetached,
+}
+
+pub struct Request<'a> {
+    pub study: &'a Path,
+    pub out: &'a Path,
+    /// Solvers whose stored runs do not count.
+    pub rerun: &'a [String],
+    pub place: Place,
+    /// What reproduces and resumes the study.
+    pub command: String,
+}
+
+impl Runner {
+    /// Call this first in `main`. Each run starts your program again as a worker, and there this
+    /// call does the run and never returns. So it cannot be used from a test harness.
+    pub fn start(plugins: impl IntoIterator<Item = Entry>) -> Result<Self, InputError> {
+        let mut registry = Registry::default();
+        for entry in plugins {
+            registry.add(entry)?;
+        }
+        if std::env::args_os()
+            .nth(1)
+            .is_some_and(|first| first == worker::SUBCOMMAND)
+        {
+            let served =
+                worker::serve(&registry).inspect_err(|error| eprintln!("error: {error:#}"));
+            std::process::exit(i32::from(served.is_err()));
+        }
+        Ok(Self {
+            registry,
+            jobs: None,
+            listener: Box::new(print_warnings),
+        })
+    }
+
+    /// Does this many runs at a time. By default, and with 0, there is one for each core.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self {
+            jobs: NonZeroUsize::new(jobs),
+            ..self
+        }
+    }
+
+    /// Hears of progress and warnings. By default, warnings go to standard error.
+    pub fn on_event(self, listener: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        Self {
+            listener: Box::new(listener),
+            ..self
+        }
+    }
+
+    /// Does the runs of a study that the folder `out` lacks, as `giveway run` does.
+    /// [`Results`](crate::report::Results) reads them and writes their report.
+    ///
+    /// `study` is a file, or the name of a shipped study. A solver that fails is a result, not an error.
+    pub fn run(&self, study: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<(), Error> {
+        let request = Request {
+            study: study.as_ref(),
+            out: out.as_ref(),
+            rerun: &[],
+            place: Place::Local,
+            command: command_line(std::env::args_os().skip(1)),
+        };
+        let never = AtomicBool::new(false);
+        let done = self.carry_out(&request, |work| work(&never));
+        done.map(drop).map_err(Error::of)
+    }
+
+    /// `guard` calls the part that starts workers, with the flag that interrupts it.
+    pub(crate) fn carry_out(
+        &self,
+        request: &Request,
+        guard: impl FnOnce(&dyn Fn(&AtomicBool) -> Result<slurm::State>) -> Result<slurm::State>,
+    ) -> Result<Held> {
+        let tell = &*self.listener;
+        let study = Study::read(&locate(request.study, request.out)?)?;
+        study.build_externals(tell)?;
+        let expansion = Expansion::new(&study, self.registry.clone(), tell)?;
+        let rerun = expansion.called(request.rerun)?;
+        let store = Store::at(request.out);
+        let lock = store.lock(tell)?;
+        let cluster = Cluster::new(&study.slurm, &store)?;
+        if request.place == Place::Local && cluster.is_busy() {
+            let cause = "the folder is busy: Slurm tasks are at work on it; wait for them with --executor slurm";
+            return Err(InputError::new(cause).in_file(request.out).into());
+        }
+        let plan = expansion.plan(&store, request.command.clone())?;
+        store.write_plan(&plan)?;
+
+        let started = chrono::Utc::now().timestamp_micros();
+        let missing = || -> Result<Work> {
+            let mut records = Records::default();
+            store.read_records(&mut records)?;
+            Ok(expansion.missing(&plan, &records, &rerun, started))
+        };
+        let here = Provenance::here(self.jobs.map_or_else(provenance::cores, usize::from));
+        here.warnings()
+            .into_iter()
+            .map(Event::Warning)
+            .for_each(tell);
+        let state = guard(&|interrupt| {
+            if request.place != Place::Local {
+                let is_detached = request.place == Place::SlurmDetached;
+                return slurm::complete(&cluster, missing, is_detached, interrupt, tell);
+            }
+            let work = missing()?;
+            tell(Event::Started {
+                name: plan.name.clone(),
+                runs: plan.runs.iter().filter(|run| run.is_supported).count(),
+                to_do: work.orders.len(),
+            });
+            let journal = store.journal(here.clone());
+            let executor = Executor {
+                store: &store,
+                journal,
+                jobs: here.jobs,
+                interrupt,
+            };
+            executor.run(&work, tell)?;
+            Ok(slurm::State::Complete)
+        });
+        let state = state.with_context(|| {
+            format!(
+                "the study stopped. Finished runs are kept; to resume, run `{}`. Cause",
+                request.command
+            )
+        })?;
+        Ok(Held { state, _lock: lock })
+    }
+}
+
+/// A result folder, which no other study can use until this is dropped.
+pub struct Held {
+    pub state: slurm::State,
+    _lock: std::fs::File,
+}
+
+/// This program's name with these arguments, quoted for a shell.
+pub fn command_line(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> String {
+    let program = PathBuf::from(std::env::args_os().next().unwrap_or_default());
+    let name = program.file_name().unwrap_or_default().to_owned();
+    let words = [name].into_iter().chain(arguments);
+    let words: Vec<String> = words.map(|word| word.to_string_lossy().into()).collect();
+    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+}
+
+/// A shipped study is written into the result folder, where it can be read and copied.
+fn locate(study: &Path, out: &Path) -> Result<PathBuf> {
+    let name = study.to_string_lossy();
+    match Shelf::Studies.text(&name) {
+        _ if study.exists() && !study.is_dir() => Ok(study.into()),
+        Some(text) => unpack(&name, text, &out.join("shipped")),
+        None if name.contains(['/', '.']) => Ok(study.into()),
+        None => Err(InputError::new(input::unknown("study", &name, Shelf::Studies.names())).into()),
+    }
+}
+
+/// Writes a study out with the files that it may refer to, and returns its path.
+fn unpack(name: &str, text: &str, into: &Path) -> Result<PathBuf> {
+    for shelf in [Shelf::Samples, Shelf::Scenarios] {
+        for file in shelf.files() {
+            output::write(
+                &into.join(shelf.folder()).join(file.path()),
+                file.contents(),
+            )?;
+        }
+    }
+    let path = into
+        .join(Shelf::Studies.folder())
+        .join(name)
+        .with_extension("toml");
+    output::write(&path, text)?;
+    Ok(path)
+}

@@ -1,0 +1,3 @@
+#[cfg(feature = "study")]
+mod damaged;
+mod decoding;

@@ -1,0 +1,2 @@
+mod conflicts;
+mod shape;

@@ -1,0 +1,4 @@
+mod conformance;
+mod exact;
+mod graph;
+mod milp;

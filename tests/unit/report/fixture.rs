@@ -1,0 +1,130 @@
+//! Result folders with chosen outcomes, without running anything.
+
+use std::time::Duration;
+
+use indexmap::IndexSet;
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::problem::Value;
+use crate::report::Results;
+use crate::sim::Measures;
+use crate::solver::{Limit, Limits, Outcome, Status};
+use crate::study::plan::Plan;
+use crate::study::provenance::Provenance;
+use crate::study::record::Record;
+use crate::study::store::Store;
+
+pub const TIME_LIMIT: f64 = 10.0;
+
+/// One run on an instance such as `a2`: the second of the family `a`, whose parameter `size` is 2.
+#[derive(Clone)]
+pub struct Sketch {
+    pub instance: String,
+    pub solver: String,
+    /// `None` if it is yet to be done.
+    pub status: Option<Status>,
+    /// Also its mean delay.
+    pub objective: Option<f64>,
+    pub seconds: f64,
+}
+
+pub fn feasible(instance: &str, solver: &str, objective: f64, seconds: f64) -> Sketch {
+    Sketch {
+        instance: instance.into(),
+        solver: solver.into(),
+        status: Some(Status::Feasible),
+        objective: Some(objective),
+        seconds,
+    }
+}
+
+pub fn optimal(instance: &str, solver: &str, objective: f64, seconds: f64) -> Sketch {
+    Sketch {
+        status: Some(Status::Optimal),
+        ..feasible(instance, solver, objective, seconds)
+    }
+}
+
+pub fn without_result(instance: &str, solver: &str, status: Option<Status>) -> Sketch {
+    Sketch {
+        status,
+        objective: None,
+        ..feasible(instance, solver, 0.0, 1.0)
+    }
+}
+
+/// A folder with these runs, whose study has this `[report]` table with its figures and tables.
+pub fn folder(sketches: &[Sketch], presentation: serde_json::Value) -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::at(folder.path());
+    let plan = plan(sketches, presentation);
+    store.write_plan(&plan).unwrap();
+    let provenance = Provenance {
+        profile: "release".into(),
+        ..Provenance::here(1)
+    };
+    let journal = store.journal(provenance);
+    for (sketch, run) in sketches.iter().zip(&plan.runs) {
+        let Some(status) = sketch.status else {
+            continue;
+        };
+        let objective = sketch.objective.map(Value::nearest);
+        let mut measures = Measures::default();
+        measures.set("mean_delay", sketch.objective.unwrap_or(f64::NAN));
+        let outcome = Outcome {
+            objective,
+            bound: objective.filter(|_| status == Status::Optimal),
+            limit: (sketch.seconds >= TIME_LIMIT).then_some(Limit::Time),
+            ..Outcome::new(status, sketch.seconds)
+        };
+        let record = Record {
+            id: run.id.clone(),
+            instance: sketch.instance.clone(),
+            solver: sketch.solver.clone(),
+            limits: run.limits,
+            finished: 0,
+            outcome,
+            usage: Default::default(),
+            measures,
+            log: String::new(),
+            solution: None,
+        };
+        journal.append(&record).unwrap();
+    }
+    folder
+}
+
+pub fn results(sketches: &[Sketch]) -> Results {
+    Results::read([&folder(sketches, json!({}))]).unwrap()
+}
+
+fn plan(sketches: &[Sketch], presentation: serde_json::Value) -> Plan {
+    let instances: IndexSet<&String> = sketches.iter().map(|sketch| &sketch.instance).collect();
+    let solvers: IndexSet<&String> = sketches.iter().map(|sketch| &sketch.solver).collect();
+    let instance = |name: &&String| {
+        let (family, size) = name.split_at(1);
+        let size: f64 = size.parse().unwrap();
+        json!({
+            "name": name, "family": family, "hash": name, "subject": "sequencing", "vehicles": 4,
+            "parameters": {"size": size, "*": "odd"},
+        })
+    };
+    let solver = |label: &&String| json!({"label": label, "spec": label, "options": {}, "version": "", "may_spawn": false});
+    let run = |(id, sketch): (usize, &Sketch)| {
+        json!({
+            "id": id.to_string(),
+            "instance": instances.get_index_of(&sketch.instance),
+            "solver": solvers.get_index_of(&sketch.solver),
+            "limits": Limits::within(Duration::from_secs_f64(TIME_LIMIT)),
+            "is_supported": true,
+        })
+    };
+    let plan = json!({
+        "format": 1, "name": "sketch", "command": "", "presentation": presentation, "units": {},
+        "solvers": Vec::from_iter(solvers.iter().map(solver)),
+        "instances": Vec::from_iter(instances.iter().map(instance)),
+        "runs": Vec::from_iter(sketches.iter().enumerate().map(run)),
+    });
+    serde_json::from_value(plan).unwrap()
+}

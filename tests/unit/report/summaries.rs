@@ -1,0 +1,207 @@
+use serde_json::json;
+
+use super::fixture::{Sketch, TIME_LIMIT, feasible, folder, optimal, results, without_result};
+use crate::random::Random;
+use crate::report::ranking::Ranking;
+use crate::report::summary::Summary;
+use crate::report::table::Table;
+use crate::report::{Results, pivot};
+use crate::solver::Status;
+
+fn assert_close(actual: Option<f64>, expected: f64) {
+    assert!(
+        (actual.unwrap() - expected).abs() < 1e-5,
+        "{actual:?} is not {expected}"
+    );
+}
+
+/// Each row on a line, with the best cells in stars.
+fn lines(table: &Table) -> Vec<String> {
+    let line = |row: &Vec<crate::report::table::Cell>| {
+        let texts = row.iter().map(|cell| {
+            if cell.is_best {
+                format!("*{}*", cell.text)
+            } else {
+                cell.text.clone()
+            }
+        });
+        Vec::from_iter(texts).join(" | ")
+    };
+    table.rows.iter().map(line).collect()
+}
+
+#[test]
+fn repeats_count_as_one_instance() {
+    let delays = [
+        ("a1", 1.0),
+        ("a1", 3.0),
+        ("a2", 4.0),
+        ("a3", 9.0),
+        ("b1", 7.0),
+    ];
+    let results = results(&delays.map(|(instance, delay)| feasible(instance, "mine", delay, 1.0)));
+    let summary = Summary::of(&results).unwrap();
+    let (many, one) = (summary.lines[0].delay, summary.lines[1].delay);
+    assert_eq!((many.mean, many.instances), (Some(5.0), 3));
+    // Instance means 2, 4 and 9: the deviation is the root of 13, and t is 4.302653.
+    assert_close(many.half_interval, 4.302653 * (13.0f64 / 3.0).sqrt());
+    assert_eq!((one.mean, one.half_interval), (Some(7.0), None));
+}
+
+#[test]
+fn a_summary_counts_failures_and_charges_them_the_limit() {
+    let results = results(&[
+        feasible("b1", "fcfs", 30.0, 1.0),
+        optimal("b1", "mine", 20.0, 3.0),
+        feasible("a1", "mine", 1.0, 1.0),
+        feasible("a1", "fcfs", 1.0, 1.0),
+        feasible("b2", "fcfs", 8.0, 1.0),
+        without_result("b2", "mine", Some(Status::Crashed)),
+        without_result("b3", "fcfs", None),
+        feasible("b3", "mine", 5.0, TIME_LIMIT + 0.5),
+    ]);
+    let summary = Summary::of(&results).unwrap();
+    let order = Vec::from_iter(
+        summary
+            .lines
+            .iter()
+            .map(|line| [line.family(), line.solver()]),
+    );
+    assert_eq!(
+        order,
+        [["b", "fcfs"], ["b", "mine"], ["a", "fcfs"], ["a", "mine"]]
+    );
+    let (fcfs, mine) = (&summary.lines[0], &summary.lines[1]);
+    let counts = mine.counts;
+    assert_eq!(
+        [
+            counts.solved,
+            counts.proved,
+            counts.failed,
+            counts.timed_out
+        ],
+        [2, 1, 1, 1]
+    );
+    assert_eq!(
+        [
+            fcfs.counts.missing,
+            fcfs.counts.with_gap_to_optimum,
+            fcfs.gap.lacking
+        ],
+        [1, 1, 1]
+    );
+    assert_eq!((fcfs.gap.mean, fcfs.max_gap), (Some(0.25), Some(0.5)));
+    assert_close(mine.seconds.mean, 23.0 / 3.0);
+    assert_close(mine.shifted.mean, (4.0f64 * 11.0 * 11.0).cbrt() - 1.0);
+    assert_close(mine.common.mean, 3.0);
+    assert_close(mine.reduction.mean, 1.0 / 3.0);
+    assert!(summary.reference_note.contains("on 1 of 4 instances"));
+}
+
+#[test]
+fn a_study_table_has_a_column_for_each_solver_or_for_each_value() {
+    let results = results(&[
+        feasible("a2", "fcfs", 30.0, 1.0),
+        feasible("a2", "mine", 20.0, 2.0),
+        feasible("a1", "fcfs", 8.0, 4.0),
+        feasible("b1", "mine", 9.0, 3.0),
+    ]);
+    let table =
+        |spec| lines(&pivot::table(&results, &serde_json::from_value(spec).unwrap()).unwrap());
+    assert_eq!(
+        table(
+            json!({"rows": ["instance", "*", "instance"], "values": "mean_delay", "where": {"family": "a"}})
+        ),
+        ["a2 | odd | a2 | 30.0 | *20.0*", "a1 | odd | a1 | 8.00 | –"]
+    );
+    assert_eq!(
+        table(json!({"rows": "size", "values": ["mean_delay", "seconds"]})),
+        [
+            "2 | fcfs | 30.0 | *1.00*",
+            "2 | mine | *20.0* | 2.00",
+            "1 | fcfs | *8.00* | 4.00",
+            "1 | mine | 9.00 | *3.00*"
+        ]
+    );
+    assert_eq!(
+        table(json!({"values": "gap", "where": {"size": 2}})),
+        ["50.0 | *0*"]
+    );
+    assert!(table(json!({"values": "gap", "where": {"size": 7}})).is_empty());
+}
+
+/// Few distinct values, so that ties are common.
+fn random_sketches(random: &mut Random) -> Vec<Sketch> {
+    let mut sketches = Vec::new();
+    for instance in ["a1", "a2", "a3", "b1", "b2"] {
+        for solver in ["p", "q", "r", "s"] {
+            let objective = 1.0 + random.below(3) as f64;
+            let seconds = 1.0 + random.below(2) as f64;
+            sketches.push(match random.below(8) {
+                0 => without_result(instance, solver, Some(Status::Crashed)),
+                1 => without_result(instance, solver, Some(Status::Unsupported)),
+                2 if objective == 1.0 => optimal(instance, solver, objective, seconds),
+                _ => feasible(instance, solver, objective, seconds),
+            });
+        }
+    }
+    sketches
+}
+
+#[test]
+fn the_ranking_and_the_pairs_agree_with_comparing_every_two_runs() {
+    let merit = |run: &Sketch| match run.objective {
+        Some(objective) => (objective, run.status != Some(Status::Optimal), run.seconds),
+        None => (f64::INFINITY, true, TIME_LIMIT),
+    };
+    for seed in 0..15 {
+        let sketches = random_sketches(&mut Random::new(seed));
+        let attempts = || {
+            sketches
+                .iter()
+                .filter(|run| run.status != Some(Status::Unsupported))
+        };
+        let all_pairs = attempts().flat_map(|own| attempts().map(move |rival| (own, rival)));
+        let meetings =
+            Vec::from_iter(all_pairs.filter(|(own, rival)| {
+                own.instance == rival.instance && own.solver != rival.solver
+            }));
+
+        let results = results(&sketches);
+        let ranking = Ranking::of(&results).unwrap();
+        assert_eq!(ranking.standings.len(), 4);
+        for standing in &ranking.standings {
+            let name = ["p", "q", "r", "s"][standing.solver];
+            let own = meetings.iter().filter(|(own, _)| own.solver == name);
+            let orders = own.map(|(own, rival)| merit(own).partial_cmp(&merit(rival)).unwrap());
+            let points = Vec::from_iter(orders.map(|order| f64::from(1 - order as i8) / 2.0));
+            assert_close(
+                Some(standing.score),
+                points.iter().sum::<f64>() / points.len() as f64,
+            );
+        }
+        for row in &ranking.tables(&results).unwrap()[1].rows {
+            let duel = meetings
+                .iter()
+                .filter(|(own, rival)| own.solver == row[1].text && rival.solver == row[2].text);
+            let mut counts = [0.0; 3];
+            for (own, rival) in duel {
+                counts[(merit(own).0.total_cmp(&merit(rival).0) as i8 + 1) as usize] += 1.0;
+            }
+            assert_eq!([row[3].value, row[4].value, row[5].value], counts.map(Some));
+        }
+    }
+}
+
+#[test]
+fn a_study_without_runs_or_without_records_still_has_a_report() {
+    for sketches in [vec![], vec![without_result("a1", "mine", None)]] {
+        let folder = folder(&sketches, json!({}));
+        let warnings = Results::read([&folder])
+            .unwrap()
+            .write_report(&folder)
+            .unwrap();
+        assert_eq!(warnings.len(), sketches.len(), "{warnings:?}");
+        assert!(folder.path().join("report.html").exists());
+    }
+}

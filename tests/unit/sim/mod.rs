@@ -1,0 +1,4 @@
+#![cfg(feature = "sim")]
+
+mod arow;
+mod controllers;
