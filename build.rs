@@ -1,4 +1,5 @@
-//! Records what a build is made of, for run identities and provenance, and copies the shipped studies.
+//! Records what a build is made of, for run identities and provenance, and copies the shipped
+//! studies.
 
 use std::path::Path;
 use std::process::Command;
@@ -29,7 +30,8 @@ fn main() -> io::Result<()> {
         "cargo::rustc-env=GIVEWAY_COMMIT={}",
         commit().unwrap_or_else(|| "unknown".into())
     );
-    // Each run starts the program anew, and relocating Polars at every start would double a run's overhead.
+    // Each run starts the program anew, and relocating Polars at every start would double a run's
+    // overhead.
     if env::var("CARGO_CFG_TARGET_OS").is_ok_and(|os| os == "linux")
         && env::var("CARGO_CFG_TARGET_ENV").is_ok_and(|abi| abi == "gnu")
     {
@@ -39,8 +41,8 @@ fn main() -> io::Result<()> {
     copy_studies()
 }
 
-/// The library embeds this copy, for plug-ins. In a checkout it may lag behind an edited study, which
-/// then recompiles only the binary, since that embeds the studies itself.
+/// The library embeds this copy, for plug-ins. In a checkout it may lag behind an edited study,
+/// which then recompiles only the binary, since that embeds the studies itself.
 fn copy_studies() -> io::Result<()> {
     const STUDIES: &str = "instances/studies";
     println!("cargo::rerun-if-env-changed=GIVEWAY_CHECKOUT");
@@ -63,7 +65,8 @@ fn copy_studies() -> io::Result<()> {
 
 const FNV_OFFSET: u64 = 0xcbf2_9ce4_8422_2325;
 
-/// FNV-1a over the files at `path`, which unlike the standard hasher is the same in every toolchain.
+/// FNV-1a over the files at `path`, which unlike the standard hasher is the same in every
+/// toolchain.
 fn fold(hash: u64, path: &Path) -> io::Result<u64> {
     if path.is_dir() {
         let mut entries = fs::read_dir(path)?

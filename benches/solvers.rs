@@ -51,7 +51,10 @@ fn benchmarks(criterion: &mut Criterion) {
 
 criterion_group! {
     name = all;
-    config = Criterion::default().warm_up_time(Duration::from_millis(500)).measurement_time(Duration::from_secs(2)).sample_size(30);
+    config = Criterion::default()
+        .warm_up_time(Duration::from_millis(500))
+        .measurement_time(Duration::from_secs(2))
+        .sample_size(30);
     targets = benchmarks
 }
 criterion_main!(all);

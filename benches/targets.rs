@@ -1,4 +1,5 @@
-//! How the program scales, as ratios within one run: `make performance`. An argument picks sections by name.
+//! How the program scales, as ratios within one run: `make performance`. An argument picks sections
+//! by name.
 
 use std::fmt::Write;
 use std::fs;

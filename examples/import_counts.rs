@@ -1,6 +1,8 @@
 //! Imports a turning count, and finds how much delay the best schedule saves.
 //!
-//!     cargo run --release --example import_counts -- tests/fixtures/counts-two-rows.csv
+//! ```sh
+//! cargo run --release --example import_counts -- tests/fixtures/counts-two-rows.csv
+//! ```
 
 use std::time::Duration;
 

@@ -1,6 +1,8 @@
 //! Runs a study, which may name the solver `as-listed`, and prints its rows.
 //!
-//!     cargo run --release --example run_study -- examples/study.toml results
+//! ```sh
+//! cargo run --release --example run_study -- examples/study.toml results
+//! ```
 
 use giveway::report::Results;
 use giveway::solver::Entry;

@@ -9,7 +9,9 @@
 //!
 //! let mut registry = Registry::default();
 //! // A passing order is enough. Generators list their vehicles by arrival.
-//! registry.add(Entry::from_order("as-listed", |instance, _| (0..instance.vehicles().len()).collect()))?;
+//! registry.add(Entry::from_order("as-listed", |instance, _| {
+//!     (0..instance.vehicles().len()).collect()
+//! }))?;
 //!
 //! let instance = giveway::generate::generate("four-way", &[("scenario", "4")], 1)?;
 //! let limits = Limits::within(Duration::from_secs(10));

@@ -24,29 +24,20 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     use crate::methods::milp::{FORMULATION, Style};
     use crate::settings::Settings;
 
-    let format = match arguments
-        .output
-        .extension()
-        .map(|extension| extension.to_ascii_lowercase())
-    {
-        Some(extension) if extension == "mps" => Format::Mps,
-        Some(extension) if extension == "lp" => Format::Lp,
+    let extension = arguments.output.extension().unwrap_or_default();
+    let format = match extension.to_ascii_lowercase().to_str() {
+        Some("mps") => Format::Mps,
+        Some("lp") => Format::Lp,
         _ => {
-            return Err(InputError::new("the name must end in .mps or .lp")
-                .in_file(&arguments.output)
-                .into());
+            let error = InputError::new("the name must end in .mps or .lp");
+            return Err(error.in_file(&arguments.output).into());
         }
     };
-    let style = Style::of(&Settings::resolve(
-        &[FORMULATION],
-        [(FORMULATION.name, arguments.formulation.as_str())],
-    )?);
-    let text = export(
-        &super::print::read_instance(&arguments.file)?,
-        style,
-        format,
-    )
-    .map_err(|error| InputError::new(error).in_file(&arguments.file))?;
+    let given = [(FORMULATION.name, arguments.formulation.as_str())];
+    let style = Style::of(&Settings::resolve(&[FORMULATION], given)?);
+    let instance = super::print::read_instance(&arguments.file)?;
+    let text = export(&instance, style, format)
+        .map_err(|error| InputError::new(error).in_file(&arguments.file))?;
     crate::files::output::write(&arguments.output, text)
 }
 

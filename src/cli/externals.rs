@@ -5,14 +5,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::{interrupt, print};
+use super::print;
 use crate::InputError;
-use crate::problem::Instance;
+use crate::solver::Registry;
 use crate::solver::external::External;
-
-use crate::solver::{Configured, Limits, Registry};
 use crate::study::file::{Study, time_limit};
-use crate::worker::{self, Finished, Job, Supervisor, Task};
+use crate::worker::Isolated;
 
 /// The name of the solver that `--external` defines.
 pub const EXTERNAL: &str = "external";
@@ -36,76 +34,45 @@ impl Externals {
             externals = study.externals();
         }
         if let Some(text) = &self.external {
-            let command = shlex::split(text)
-                .filter(|words| !words.is_empty())
-                .ok_or_else(|| {
-                    InputError::at(
-                        "--external",
-                        "the command is empty, or a quote is not closed",
-                    )
-                })?;
-            let external = External {
-                name: EXTERNAL.into(),
-                command,
-                folder: std::env::current_dir()?,
-            };
-            external.program().ok_or_else(|| {
-                InputError::at(
-                    "--external",
-                    format!("there is no program `{}`", external.command[0]),
-                )
-            })?;
-            externals.push(external);
+            externals.push(by_command(text)?);
         }
-        externals
-            .iter()
-            .try_for_each(|external| registry.add(external.entry()))?;
+        for external in &externals {
+            registry.add(external.entry())?;
+        }
         Ok(externals)
+    }
+
+    pub fn isolate(&self, spec: &str, mut registry: Registry) -> Result<Isolated> {
+        let externals = self.add_to(&mut registry)?;
+        let solver = registry.configure(spec)?;
+        Ok(Isolated { solver, externals })
     }
 }
 
+fn by_command(text: &str) -> Result<External> {
+    let refuse = |cause: &str| Err(InputError::at("--external", cause).into());
+    let command = shlex::split(text).unwrap_or_default();
+    if command.is_empty() {
+        return refuse("the command is empty, or a quote is not closed");
+    }
+    let external = External {
+        name: EXTERNAL.into(),
+        command,
+        folder: std::env::current_dir()?,
+    };
+    if external.program().is_none() {
+        return refuse(&format!("there is no program `{}`", external.command[0]));
+    }
+    Ok(external)
+}
+
 pub fn parse_time_limit(text: &str) -> Result<Duration, String> {
-    time_limit(
-        text.parse()
-            .map_err(|_| format!("`{text}` is not a number of seconds"))?,
-    )
+    let seconds = text
+        .parse()
+        .map_err(|_| format!("`{text}` is not a number of seconds"))?;
+    time_limit(seconds)
 }
 
 pub fn parse_memory(text: &str) -> Result<u64, String> {
     crate::settings::parse_bytes(text).map(|bytes| bytes.0)
-}
-
-/// A solver that runs in a worker process.
-pub struct Isolated {
-    pub solver: Configured,
-    externals: Vec<External>,
-}
-
-impl Isolated {
-    pub fn new(spec: &str, externals: &Externals, mut registry: Registry) -> Result<Self> {
-        let externals = externals.add_to(&mut registry)?;
-        Ok(Self {
-            solver: registry.configure(spec)?,
-            externals,
-        })
-    }
-
-    pub fn solve(&self, instance: &Instance, limits: Limits) -> Result<Finished> {
-        let job = Job {
-            task: Task::Solve,
-            spec: self.solver.spec().into(),
-            externals: self.externals.clone(),
-            limits,
-            may_spawn: self.solver.description.has_foreign_code(),
-        };
-        interrupt::catching(|interrupt| {
-            let supervisor = Supervisor::new(interrupt);
-            Ok(worker::run(
-                &job,
-                Some(instance),
-                &instance.to_json(),
-                &supervisor,
-            )?)
-        })
-    }
 }

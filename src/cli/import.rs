@@ -5,7 +5,6 @@ use anyhow::Result;
 use super::flags::{self, OneOf, Subcommands};
 use super::print::{say, warn};
 use crate::import::{IMPORTERS, Importer, import};
-
 use crate::report::escape::printable;
 
 pub struct Importers;

@@ -80,7 +80,6 @@ enum Command {
     Suite(suite::Arguments),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
-
     #[command(name = study::slurm::SUBCOMMAND, hide = true)]
     Task { batch: PathBuf },
 }
@@ -124,7 +123,6 @@ fn dispatch(runner: Runner) -> Result<ExitCode> {
         Command::Simulate(arguments) => simulate::run(&arguments, registry)?,
         Command::Suite(arguments) => suite::run(&arguments)?,
         Command::Completions { shell } => say(completions(shell)),
-
         Command::Task { batch } => {
             interrupt::catching(|interrupt| study::slurm::run_batch(&batch, interrupt))?
         }

@@ -6,7 +6,8 @@ use std::time::Duration;
 use anyhow::Result;
 use serde_json::json;
 
-use super::externals::{EXTERNAL, Externals, Isolated, parse_memory, parse_time_limit};
+use super::externals::{EXTERNAL, Externals, parse_memory, parse_time_limit};
+use super::interrupt;
 use super::print::{read_instance, say, warn};
 use crate::InputError;
 use crate::files::output;
@@ -47,7 +48,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments, registry: Registry) -> Result<()> {
     let spec = arguments.solver.as_deref().unwrap_or(EXTERNAL);
-    let isolated = Isolated::new(spec, &arguments.externals, registry)?;
+    let isolated = arguments.externals.isolate(spec, registry)?;
     let instance = read_instance(&arguments.file)?;
     let declined = |cause: String| {
         InputError::new(format!("the solver `{spec}` {cause}")).in_file(&arguments.file)
@@ -60,7 +61,7 @@ pub fn run(arguments: &Arguments, registry: Registry) -> Result<()> {
         memory: arguments.memory_limit,
         seed: arguments.seed,
     };
-    let finished = isolated.solve(&instance, limits)?;
+    let finished = interrupt::catching(|flag| Ok(isolated.solve(&instance, limits, flag)?))?;
     let outcome = &finished.outcome;
     eprint!("{}", finished.log);
     if outcome.status == Status::Unsupported {

@@ -9,7 +9,6 @@ use super::externals::parse_time_limit;
 use super::print::say;
 use crate::files::output;
 use crate::report::table::{Cell, Table};
-
 use crate::study::suite;
 
 #[derive(Clone, Copy, clap::ValueEnum)]

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::externals::{EXTERNAL, Externals, Isolated, parse_time_limit};
+use super::externals::{EXTERNAL, Externals, parse_time_limit};
+use super::interrupt;
 use super::print::say;
 use crate::conformance::{Trial, Verdict, verify};
 use crate::files::output;
@@ -40,13 +41,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, registry: Registry) -> Result<ExitCode> {
-    let isolated = Isolated::new(
-        arguments.spec.as_deref().unwrap_or(EXTERNAL),
-        &arguments.externals,
-        registry,
-    )?;
+    let spec = arguments.spec.as_deref().unwrap_or(EXTERNAL);
+    let isolated = arguments.externals.isolate(spec, registry)?;
+    let limits = Limits::within(arguments.time_limit);
     let solve = |instance: &Instance| -> Result<Trial> {
-        let finished = isolated.solve(instance, Limits::within(arguments.time_limit))?;
+        let finished = interrupt::catching(|flag| Ok(isolated.solve(instance, limits, flag)?))?;
         Ok(Trial {
             outcome: finished.outcome,
             was_killed: finished.was_killed,

@@ -27,7 +27,7 @@ pub enum Verdict {
         declined: usize,
     },
     Failed {
-        smallest: Instance,
+        smallest: Box<Instance>,
         fault: String,
     },
 }
@@ -57,7 +57,10 @@ pub fn verify<E>(
             })?;
             let (_, fault) = examine(&smallest)?;
             let fault = fault.unwrap_or(first_fault);
-            return Ok(Verdict::Failed { smallest, fault });
+            return Ok(Verdict::Failed {
+                smallest: Box::new(smallest),
+                fault,
+            });
         }
         if status == Status::Unsupported {
             declined += 1;

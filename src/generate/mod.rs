@@ -1,4 +1,5 @@
-//! Seeded instance families. The same parameters and seed give the same instance on every platform and release.
+//! Seeded instance families. The same parameters and seed give the same instance on every platform
+//! and release.
 
 mod crossing;
 mod four_way;
@@ -101,7 +102,12 @@ impl Family {
             };
             parameters.insert(parameter.name.into(), value);
         }
-        let meta = json!({"family": self.name, "seed": seed, "parameters": parameters, "demand": Number(load.demand)});
+        let meta = json!({
+            "family": self.name,
+            "seed": seed,
+            "parameters": parameters,
+            "demand": Number(load.demand),
+        });
         Ok(instance.described(format!("{name}_seed={seed}"), Some(meta)))
     }
 }

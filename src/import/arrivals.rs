@@ -192,7 +192,9 @@ fn arrivals(
             (width..row.cells.len()).find(|&column| !row.cells[column].is_empty())?,
         ))
     }) {
-        return Err(row.error(column, "the row has more cells than there are headings; a decimal comma needs quotes or another separator"));
+        let cause = "the row has more cells than there are headings; \
+                a decimal comma needs quotes or another separator";
+        return Err(row.error(column, cause));
     }
 
     let placer = Placer::new(&columns, &rows, layout, request)?;

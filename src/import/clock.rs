@@ -17,7 +17,8 @@ pub struct Clock {
 }
 
 impl Clock {
-    /// `7:15`, `07:15:30,5`, `7:15 pm`, `7 AM`, `7h15`; and `0715`, `715` or `7.15` where `is_lenient`.
+    /// `7:15`, `07:15:30,5`, `7:15 pm`, `7 AM`, `7h15`; and `0715`, `715` or `7.15` where
+    /// `is_lenient`.
     pub fn parse(text: &str, is_lenient: bool) -> Option<Self> {
         let text: String = text
             .to_lowercase()

@@ -74,7 +74,8 @@ pub struct Demand {
     pub start: Time,
 }
 
-/// Spreads a turn's vehicles over the lanes that allow it: each takes the one that has been unused for longest.
+/// Spreads a turn's vehicles over the lanes that allow it: each takes the one that has been unused
+/// for longest.
 pub struct LaneChooser(Vec<usize>, usize);
 
 impl LaneChooser {

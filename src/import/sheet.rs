@@ -57,7 +57,8 @@ pub fn read(
 
 fn delimited(text: &str) -> Result<Vec<Row>, InputError> {
     const SAMPLE: usize = 60;
-    // A decimal comma can outnumber the real separator in a row, but it is not in the headings as well.
+    // A decimal comma can outnumber the real separator in a row, but it is not in the headings as
+    // well.
     let score = |&separator: &u8| {
         let rows = records(text, separator).take(SAMPLE).filter_map(Result::ok);
         rows.filter(|record| {

@@ -31,7 +31,8 @@ pub enum LaneUse {
     Exclusive,
 }
 
-/// A movement's way from an approach lane to the exit lane with the same number, counted from the centre line.
+/// A movement's way from an approach lane to the exit lane with the same number, counted from the
+/// centre line.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Path {
     pub leg: usize,
@@ -86,14 +87,16 @@ impl Layout {
 
     /// Whether paths from different lanes cross or merge.
     ///
-    /// Paths are chords of the junction's rim, and two chords cross exactly when their ends alternate.
+    /// Paths are chords of the junction's rim, and two chords cross exactly when their ends
+    /// alternate.
     pub fn conflict(&self, a: Path, b: Path) -> bool {
         let ((a_start, a_end), (b_start, b_end)) = (self.ends(a), self.ends(b));
         let inside = |point| (a_start.min(a_end)..a_start.max(a_end)).contains(&point);
         a_start != b_start && (a_end == b_end || inside(b_start) != inside(b_end))
     }
 
-    /// Positions on the rim, clockwise: each leg has its approach lanes from the kerb in, then its exits.
+    /// Positions on the rim, clockwise: each leg has its approach lanes from the kerb in, then its
+    /// exits.
     fn ends(&self, path: Path) -> (usize, usize) {
         let centre_line = |leg: usize| (2 * leg + 1) * self.lanes;
         (

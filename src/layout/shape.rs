@@ -80,7 +80,8 @@ impl Polyline {
 }
 
 impl Layout {
-    /// A path with a metre of its approach before it and of its exit after it. The centre is at the origin.
+    /// A path with a metre of its approach before it and of its exit after it. The centre is at the
+    /// origin.
     pub fn shape(&self, path: Path) -> Polyline {
         let half = self.lanes as f64 * LANE_WIDTH + SETBACK;
         let offset = (path.lane as f64 + 0.5) * LANE_WIDTH;

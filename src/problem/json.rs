@@ -73,7 +73,8 @@ impl Instance {
     }
 }
 
-/// Finds which problem a file poses, and refuses a wrong version or too many vehicles before any is stored.
+/// Finds which problem a file poses, and refuses a wrong version or too many vehicles before any is
+/// stored.
 fn problem_of(text: &str) -> Result<Problem, InputError> {
     let outline: Outline = input::parse_json(text)?;
     let format = outline.format.ok_or_else(|| outline.missing("format"))?;

@@ -149,7 +149,8 @@ impl Solution {
         match (self, instance) {
             (Self::Schedule(schedule), Instance::Sequencing(instance)) => {
                 let pairs = instance.vehicles().iter().zip(&schedule.0);
-                json!({"entry": pairs.map(|(vehicle, time)| (vehicle.id.clone(), json!(time))).collect::<Map>()})
+                let entries = pairs.map(|(vehicle, time)| (vehicle.id.clone(), json!(time)));
+                json!({"entry": entries.collect::<Map>()})
             }
             (Self::Selection(selection), Instance::Cpcmkp(instance)) => {
                 let pairs =

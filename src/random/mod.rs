@@ -1,7 +1,8 @@
 //! Random numbers that are the same on every platform and release.
 //!
 //! The generator is PCG XSL RR 128/64. Its output is turned into samples here, with `libm` for the
-//! logarithm, because neither `rand`'s distributions nor the system's maths library promise stable bits.
+//! logarithm, because neither `rand`'s distributions nor the system's maths library promise stable
+//! bits.
 
 use rand_core::{RngCore, SeedableRng};
 use rand_pcg::Pcg64;

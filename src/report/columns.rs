@@ -1,4 +1,5 @@
-//! The columns of runs.csv by name, which are also the axes, filters and values that a study can choose.
+//! The columns of runs.csv by name, which are also the axes, filters and values that a study can
+//! choose.
 
 use anyhow::Result;
 use indexmap::IndexMap;

@@ -9,6 +9,9 @@ use super::statistics::{holm, wilcoxon};
 use super::table::{Cell, Table};
 use crate::study::plan::Subject;
 
+const NOTE: &str = "Wins are by objective (in a simulation, mean delay), and a run without a \
+    solution loses to any with one. The p-values are from two-sided paired Wilcoxon tests, with \
+    Holm's correction over the pairs of each problem.";
 /// More solvers give more pairs than anyone reads.
 const MOST_PAIRED: usize = 40;
 
@@ -68,10 +71,7 @@ pub fn table(showings: &DataFrame, results: &Results) -> Result<Table> {
             ]);
         }
     }
-    table.note = "Wins are by objective (in a simulation, mean delay), and a run without a solution loses \
-                  to any with one. The p-values are from two-sided paired Wilcoxon tests, with Holm's \
-                  correction over the pairs of each problem."
-        .into();
+    table.note = NOTE.into();
     Ok(table.named("pairs", "Solver against solver"))
 }
 

@@ -5,7 +5,6 @@ use anyhow::Result;
 use super::frame::Fact;
 use super::ranking::Ranking;
 use super::results::Results;
-
 use super::summary::{Line, Summary};
 use super::table::significant;
 use crate::study::plan::Subject;

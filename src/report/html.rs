@@ -28,16 +28,22 @@ pub struct Page<'a> {
 impl Page<'_> {
     pub fn render(&self) -> Result<String> {
         let figure = |(name, chart): &(String, Chart)| -> Result<_> {
-            Ok(
-                context! { name, title => chart.title, image => base64::engine::general_purpose::STANDARD.encode(chart.to_svg()?) },
-            )
+            let image = base64::engine::general_purpose::STANDARD.encode(chart.to_svg()?);
+            Ok(context! { name, title => chart.title, image })
         };
         let table = |table: &Table| {
             let numeric: Vec<bool> = (0..table.headings.len())
                 .map(|column| table.is_numeric(column))
                 .collect();
             let rows = &table.rows[..table.rows.len().min(MOST_ROWS)];
-            context! { title => table.title, note => table.full_note(), headings => table.headings, rows, numeric, omitted => table.rows.len() - rows.len() }
+            context! {
+                title => table.title,
+                note => table.full_note(),
+                headings => table.headings,
+                rows,
+                numeric,
+                omitted => table.rows.len() - rows.len(),
+            }
         };
         let has_failed = |run: &&Run| {
             run.was_attempted()
@@ -47,6 +53,7 @@ impl Page<'_> {
         };
         let failed: Vec<&Run> = self.results.runs.iter().filter(has_failed).collect();
 
+        let listed = failed.iter().copied().take(MOST_FAILURES);
         let mut environment = Environment::new();
         environment.add_template("report.html", include_str!("report.html"))?;
         Ok(environment.get_template("report.html")?.render(context! {
@@ -56,7 +63,7 @@ impl Page<'_> {
             warnings => self.warnings,
             figures => self.charts.iter().map(figure).collect::<Result<Vec<_>>>()?,
             tables => self.tables.iter().map(table).collect::<Vec<_>>(),
-            failures => failed.iter().take(MOST_FAILURES).map(|run| failure(run)).collect::<Vec<_>>(),
+            failures => listed.map(failure).collect::<Vec<_>>(),
             failure_count => failed.len(),
             unsupported => self.unsupported()?,
             provenance => [self.machines(), self.versions()].iter().map(table).collect::<Vec<_>>(),

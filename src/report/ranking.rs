@@ -11,6 +11,10 @@ use super::run::{Run, UNSOLVED};
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
 
+const NOTE: &str = "The score is the share of one-to-one comparisons won, on the instances that \
+    both solvers take. The better objective wins, then a proof, then the shorter time; in a \
+    simulation, the lower mean delay.";
+
 pub struct Standing {
     pub solver: usize,
     /// The share of its comparisons that it wins, with a tie as half.
@@ -62,10 +66,7 @@ impl Ranking {
             ]);
         }
         mark_best(table.rows.iter_mut().map(|row| &mut row[2]), Better::Higher);
-        table.note = "The score is the share of one-to-one comparisons won, on the instances that both \
-                      solvers take. The better objective wins, then a proof, then the shorter time; in a \
-                      simulation, the lower mean delay."
-            .into();
+        table.note = NOTE.into();
         table.named("ranking", "Overall ranking")
     }
 }

@@ -71,7 +71,8 @@ impl Run {
         self.status().is_some_and(Status::is_proved)
     }
 
-    /// Whether it has a valid solution or a proof that there is none, or is a simulation that came to its end.
+    /// Whether it has a valid solution or a proof that there is none, or is a simulation that came
+    /// to its end.
     pub fn is_solved(&self) -> bool {
         self.objective().is_some()
             || matches!(self.status(), Some(Status::Infeasible | Status::Completed))
@@ -100,7 +101,8 @@ impl Run {
             && self.limit().is_none_or(|limit| limit == Limit::Size)
     }
 
-    /// Its time in statistics. A run that fails or is stopped counts at the time limit, however early that was.
+    /// Its time in statistics. A run that fails or is stopped counts at the time limit, however
+    /// early that was.
     pub fn charged_seconds(&self) -> Option<f64> {
         let seconds = self.outcome().filter(|_| self.was_attempted())?.seconds;
         Some(if self.is_finished() {

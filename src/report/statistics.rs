@@ -53,7 +53,8 @@ pub fn half_interval(standard_deviation: f64, count: usize) -> Option<f64> {
     Some(t.inverse_cdf(0.975) * standard_deviation / (count as f64).sqrt())
 }
 
-/// The two-sided p-value of Wilcoxon's signed-rank test. Zero differences are dropped, and ties share ranks.
+/// The two-sided p-value of Wilcoxon's signed-rank test. Zero differences are dropped, and ties
+/// share ranks.
 pub fn wilcoxon(differences: &[f64]) -> f64 {
     let mut differences: Vec<f64> = differences
         .iter()
@@ -113,7 +114,8 @@ pub fn holm(p_values: &[f64]) -> Vec<f64> {
     adjusted
 }
 
-/// The exponent of the power law that fits best, by least squares on logarithms. It takes three points.
+/// The exponent of the power law that fits best, by least squares on logarithms. It takes three
+/// points.
 pub fn growth_exponent(points: &[(f64, f64)]) -> Option<f64> {
     let logs: Vec<(f64, f64)> = points
         .iter()

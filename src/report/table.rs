@@ -1,4 +1,5 @@
-//! A table, and its forms as CSV, Markdown, LaTeX and terminal text. Users' text stays text in each.
+//! A table, and its forms as CSV, Markdown, LaTeX and terminal text. Users' text stays text in
+//! each.
 
 use std::path::{Path, PathBuf};
 
@@ -113,7 +114,8 @@ pub fn significant(value: f64) -> String {
     }
 }
 
-/// Marks the best of these cells. A mean that leaves runs out cannot be the best, and neither can all.
+/// Marks the best of these cells. A mean that leaves runs out cannot be the best, and neither can
+/// all.
 pub fn mark_best<'a>(cells: impl IntoIterator<Item = &'a mut Cell>, better: Better) {
     let cost = |cell: &Cell| {
         Some(
@@ -252,7 +254,8 @@ impl Table {
     }
 
     pub fn to_latex(&self) -> String {
-        // The braces keep a leading `[` or `*` from being read as an argument of the line break before it.
+        // The braces keep a leading `[` or `*` from being read as an argument of the line break
+        // before it.
         let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
         let cell = |cell: &Cell| {
             if cell.is_best {

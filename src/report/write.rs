@@ -19,7 +19,8 @@ use super::{figure, findings, html, overview, pivot};
 use crate::Error;
 use crate::files::output;
 
-/// Lists the figures and tables of the last report, so that the next can remove those it no longer makes.
+/// Lists the figures and tables of the last report, so that the next can remove those it no longer
+/// makes.
 const MANIFEST: &str = ".report-files";
 
 pub(crate) struct Report {
@@ -31,9 +32,11 @@ pub(crate) struct Report {
 }
 
 impl Results {
-    /// Writes `runs.csv`, the tables, the figures and `report.html` into a folder, as `giveway report` does.
+    /// Writes `runs.csv`, the tables, the figures and `report.html` into a folder, as `giveway
+    /// report` does.
     ///
-    /// Returns the [warnings](Self::warnings), with one more for each figure or table that could not be made.
+    /// Returns the [warnings](Self::warnings), with one more for each figure or table that could
+    /// not be made.
     pub fn write_report(&self, out: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let report = self.write(out.as_ref()).map_err(Error::of)?;
         Ok([report.warnings, report.contradictions].concat())

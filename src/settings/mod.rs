@@ -11,7 +11,6 @@ use indexmap::IndexMap;
 pub(crate) use self::given::Given;
 pub use self::kind::Kind;
 pub(crate) use self::kind::parse_bytes;
-
 use crate::InputError;
 use crate::files::input;
 use crate::problem::Time;
@@ -70,7 +69,8 @@ impl fmt::Display for Setting {
     }
 }
 
-/// Validated values, with defaults filled in. A getter returns `None` for a setting without a value.
+/// Validated values, with defaults filled in. A getter returns `None` for a setting without a
+/// value.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Settings(IndexMap<&'static str, String>);
 

@@ -10,7 +10,8 @@ pub struct Spec<'a> {
 }
 
 impl<'a> Spec<'a> {
-    /// Parentheses group a value that has commas: `rolling:inner=(highs:warm=true,formulation=tight)`.
+    /// Parentheses group a value that has commas:
+    /// `rolling:inner=(highs:warm=true,formulation=tight)`.
     pub fn parse(text: &'a str) -> Result<Self, InputError> {
         if text.len() > LONGEST {
             return Err(InputError::new(format!(

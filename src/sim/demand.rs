@@ -31,7 +31,8 @@ pub struct Demand {
     planned: Vec<Arrival>,
     /// Times and indices of the arrivals to come.
     upcoming: BinaryHeap<Reverse<(Time, usize)>>,
-    /// Each vehicle of a fleet draws its own ways, so that they do not depend on the others' delays.
+    /// Each vehicle of a fleet draws its own ways, so that they do not depend on the others'
+    /// delays.
     fleet: Vec<Random>,
 }
 
@@ -80,7 +81,8 @@ impl Demand {
         self.planned.push(arrival);
     }
 
-    /// A vehicle of the fleet returns on any leg, after half to one and a half times the loop's mean.
+    /// A vehicle of the fleet returns on any leg, after half to one and a half times the loop's
+    /// mean.
     pub fn circle_back(
         &mut self,
         number: usize,

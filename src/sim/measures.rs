@@ -22,7 +22,8 @@ pub struct Transitions {
 }
 
 impl Measures {
-    /// A measure such as `mean_delay`, or `None` if there was nothing to measure. Shares are fractions.
+    /// A measure such as `mean_delay`, or `None` if there was nothing to measure. Shares are
+    /// fractions.
     pub fn get(&self, name: &str) -> Option<f64> {
         self.values.get(name).copied()
     }
@@ -40,7 +41,8 @@ impl Measures {
             .extend(value.is_finite().then(|| (name.into(), value)));
     }
 
-    /// The collisions, teleports or deadlock for which the simulation does not count, if it had any.
+    /// The collisions, teleports or deadlock for which the simulation does not count, if it had
+    /// any.
     pub fn fault(&self) -> Option<String> {
         let count = |name: &str| self.get(name).filter(|&count| count > 0.0);
         let faults = [

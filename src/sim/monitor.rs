@@ -1,4 +1,5 @@
-//! Counts collisions from positions alone. It knows neither the controller nor which movements conflict.
+//! Counts collisions from positions alone. It knows neither the controller nor which movements
+//! conflict.
 
 use rustc_hash::FxHashSet;
 
@@ -17,7 +18,8 @@ pub struct Monitor {
     pairs: FxHashSet<(VehicleId, VehicleId)>,
     /// Vehicles that were on a crosswalk while someone was crossing it.
     intruders: FxHashSet<VehicleId>,
-    /// For each vehicle and road: the road, where the front is along it, the length, and the vehicle.
+    /// For each vehicle and road: the road, where the front is along it, the length, and the
+    /// vehicle.
     spans: Vec<(usize, Metres, Metres, VehicleId)>,
 }
 

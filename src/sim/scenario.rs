@@ -48,8 +48,8 @@ pub enum Stream {
 }
 
 impl Scenario {
-    /// Reads a scenario file, or the shipped `wu`, `uicp` or `arow`, with `overrides` in place of its
-    /// settings. `giveway simulate --help` lists them.
+    /// Reads a scenario file, or the shipped `wu`, `uicp` or `arow`, with `overrides` in place of
+    /// its settings. `giveway simulate --help` lists them.
     pub fn load(
         path: impl AsRef<Path>,
         overrides: &[(&str, &str)],

@@ -1,4 +1,5 @@
-//! Downstream capacity. Each exit's free room is drawn anew at intervals, and a vehicle needs its share to enter.
+//! Downstream capacity. Each exit's free room is drawn anew at intervals, and a vehicle needs its
+//! share to enter.
 
 use rustc_hash::FxHashSet;
 
@@ -42,7 +43,8 @@ impl Spillback {
         }
     }
 
-    /// Whether a vehicle with right of way may drive on. It takes its room at the last moment at which it could stop.
+    /// Whether a vehicle with right of way may drive on. It takes its room at the last moment at
+    /// which it could stop.
     pub fn admits(&mut self, vehicle: &Vehicle, junction: &Junction, step: Time) -> bool {
         if self.most.is_none() || self.admitted.contains(&vehicle.id) || !vehicle.must_decide(step)
         {

@@ -77,7 +77,8 @@ impl<'a> Context<'a> {
         Instant::now() >= self.deadline
     }
 
-    /// Reports an improved solution. It enters the trace, and counts even if the solver is killed later.
+    /// Reports an improved solution. It enters the trace, and counts even if the solver is killed
+    /// later.
     pub fn offer(&self, solution: impl Into<Solution>) {
         (self.listener)(self.elapsed(), solution.into());
     }

@@ -291,7 +291,8 @@ impl<'a> Transcript<'a> {
     }
 
     fn conclude(mut self, end: End) -> Result<Answer, SolveError> {
-        // The last line of a program that was stopped may be cut short, which is no fault of its own.
+        // The last line of a program that was stopped may be cut short, which is no fault of its
+        // own.
         let (lines, first_fault) = (self.lines, self.first_fault.clone());
         self.end_line();
         let limit = match end {

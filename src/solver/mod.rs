@@ -21,7 +21,8 @@ use crate::problem::Instance;
 
 /// Anything that answers instances. A function with the signature of [`Solver::solve`] is one.
 pub trait Solver: Send + Sync {
-    /// Answers within the context's limits. The answer is checked afterwards, and its value computed.
+    /// Answers within the context's limits. The answer is checked afterwards, and its value
+    /// computed.
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError>;
 }
 

@@ -8,7 +8,8 @@ use crate::problem::{Instance, Schedule, Selection, Solution, Value, check};
 
 /// Runs a solver in this process and checks its answer.
 ///
-/// The limits are only as firm as the solver keeps them; the command line enforces them from outside.
+/// The limits are only as firm as the solver keeps them; the command line enforces them from
+/// outside.
 pub fn solve(solver: &dyn Solver, instance: &Instance, limits: Limits) -> Outcome {
     let referee = Mutex::new(Referee::new(instance));
     let listener = |time, solution| {

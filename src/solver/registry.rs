@@ -54,7 +54,8 @@ impl Entry {
 
     /// A sequencing heuristic that gives only the passing order, as vehicle indices.
     ///
-    /// The order becomes its [`earliest_schedule`]. If that misses a deadline, the run has no solution.
+    /// The order becomes its [`earliest_schedule`]. If that misses a deadline, the run has no
+    /// solution.
     pub fn from_order(
         name: &str,
         order: impl Fn(&Sequencing, &Context) -> Vec<usize> + Send + Sync + 'static,

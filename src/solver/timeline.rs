@@ -54,8 +54,8 @@ impl<'a> Timeline<'a> {
 
 /// The best schedule in which conflicting vehicles pass in this order of their indices.
 ///
-/// It is an error if the order omits or repeats a vehicle, or overtakes within a lane. Deadlines are not
-/// looked at: if this schedule misses one, so does every schedule in this order.
+/// It is an error if the order omits or repeats a vehicle, or overtakes within a lane. Deadlines
+/// are not looked at: if this schedule misses one, so does every schedule in this order.
 pub fn earliest_schedule(instance: &Sequencing, order: &[usize]) -> Result<Schedule, Violation> {
     let vehicles = instance.vehicles();
     if order.len() != vehicles.len() {

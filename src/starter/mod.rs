@@ -44,7 +44,8 @@ impl Starter {
             ("study.toml", include_str!("study.toml.in")),
             ("src/main.rs", include_str!("../../examples/heuristic.rs")),
             ("Cargo.toml", include_str!("crate.toml.in")),
-            // For the versions that giveway is tested with. Cargo drops the entries that are not needed.
+            // For the versions that giveway is tested with. Cargo drops the entries that are not
+            // needed.
             ("Cargo.lock", include_str!("../../Cargo.lock")),
             (".gitignore", "/results\n/target\n"),
             ("giveway/Cargo.toml", include_str!("library.toml.in")),

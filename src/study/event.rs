@@ -4,7 +4,8 @@
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Event {
-    /// Something that a reader of the results should know, such as vehicles that an import left out.
+    /// Something that a reader of the results should know, such as vehicles that an import left
+    /// out.
     Warning(String),
     /// A line about other work, such as a submission to Slurm.
     Note(String),

@@ -250,7 +250,8 @@ impl<'a> Expansion<'a> {
         Ok(called)
     }
 
-    /// The runs without a record, and those of the `rerun` solvers whose record is older than `since`.
+    /// The runs without a record, and those of the `rerun` solvers whose record is older than
+    /// `since`.
     pub fn missing(
         &self,
         plan: &Plan,

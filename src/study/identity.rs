@@ -1,4 +1,5 @@
-//! What makes two runs the same run: instance content, solver settings and version, limits and seed.
+//! What makes two runs the same run: instance content, solver settings and version, limits and
+//! seed.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -71,10 +72,12 @@ fn modified(path: &Path) -> Option<SystemTime> {
 }
 
 impl Fingerprint {
-    /// Covers the command, its program, the files that it names, the sources that those mention, and `depends`.
+    /// Covers the command, its program, the files that it names, the sources that those mention,
+    /// and `depends`.
     pub fn of(external: &External, depends: Vec<PathBuf>, version: &str) -> Result<Self> {
         let mut code: BTreeSet<PathBuf> = external.program().into_iter().chain(depends).collect();
-        // A word can also be the value of an option, part of a shell command, or the name of a module.
+        // A word can also be the value of an option, part of a shell command, or the name of a
+        // module.
         let arguments = external.command.iter().skip(1);
         let words = arguments
             .flat_map(|argument| argument.split([' ', '=', ';']).chain([argument.as_str()]));

@@ -102,7 +102,8 @@ pub struct PlannedRun {
     pub instance: usize,
     pub solver: usize,
     pub limits: Limits,
-    /// False if the solver is known not to take the instance's problem. Such a run needs no record.
+    /// False if the solver is known not to take the instance's problem. Such a run needs no
+    /// record.
     pub is_supported: bool,
 }
 

@@ -1,4 +1,5 @@
-//! What a study asks of its report. It is stored with the plan, so that a report needs no study file.
+//! What a study asks of its report. It is stored with the plan, so that a report needs no study
+//! file.
 
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};

@@ -199,7 +199,8 @@ impl Roster {
         Ok(parts.join(", "))
     }
 
-    /// Whether a member has this label or specification or, given a bare name, is a variant of that solver.
+    /// Whether a member has this label or specification or, given a bare name, is a variant of that
+    /// solver.
     pub fn is_called(&self, member: &Member, name: &str) -> bool {
         let PlannedSolver { label, spec, .. } = &member.planned;
         let base = spec.split(':').next().unwrap_or_default();

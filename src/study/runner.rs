@@ -86,7 +86,8 @@ impl Runner {
     /// Does the runs of a study that the folder `out` lacks, as `giveway run` does.
     /// [`Results`](crate::report::Results) reads them and writes their report.
     ///
-    /// `study` is a file, or the name of a shipped study. A solver that fails is a result, not an error.
+    /// `study` is a file, or the name of a shipped study. A solver that fails is a result, not an
+    /// error.
     pub fn run(&self, study: impl AsRef<Path>, out: impl AsRef<Path>) -> Result<(), Error> {
         let request = Request {
             study: study.as_ref(),
@@ -115,7 +116,8 @@ impl Runner {
         let lock = store.lock(tell)?;
         let cluster = Cluster::new(&study.slurm, &store)?;
         if request.place == Place::Local && cluster.is_busy() {
-            let cause = "the folder is busy: Slurm tasks are at work on it; wait for them with --executor slurm";
+            let cause = "the folder is busy: Slurm tasks are at work on it; \
+                wait for them with --executor slurm";
             return Err(InputError::new(cause).in_file(request.out).into());
         }
         let plan = expansion.plan(&store, request.command.clone())?;

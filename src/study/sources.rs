@@ -10,7 +10,6 @@ use super::plan::{Known, PlannedInstance, Subject};
 use super::presentation::{Scalar, Values};
 use super::sweep::{Sweep, take};
 use super::{identity, suite};
-
 use crate::InputError;
 use crate::generate::Family;
 use crate::import::Importer;

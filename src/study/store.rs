@@ -1,6 +1,7 @@
 //! A result folder: the plan, the instances by hash, and append-only files of records.
 //!
-//! Each writer has a file of its own, so hosts need no shared lock, and a torn line spoils no other.
+//! Each writer has a file of its own, so hosts need no shared lock, and a torn line spoils no
+//! other.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{BufRead, BufReader, Write};

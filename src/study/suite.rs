@@ -28,7 +28,8 @@ pub struct Member {
     hash: String,
     pub value: Value,
     pub bound: Value,
-    /// A solution of that value. A letter names the lane that goes next or, in CPCMKP, a vehicle's exit.
+    /// A solution of that value. A letter names the lane that goes next or, in CPCMKP, a vehicle's
+    /// exit.
     witness: String,
 }
 
@@ -60,7 +61,8 @@ impl Member {
         self.value == self.bound
     }
 
-    /// It is an error if the generator no longer gives the published instance, or the witness its value.
+    /// It is an error if the generator no longer gives the published instance, or the witness its
+    /// value.
     pub fn instance(&self) -> Result<Instance, InputError> {
         let instance = generate(&self.family, &self.parameters.pairs(), self.seed)?;
         if content_hash(&instance) != self.hash {

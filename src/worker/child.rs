@@ -27,7 +27,8 @@ const MOST_TIMINGS: usize = 25;
 /// Past the fewest timings, repeats stop when they have taken this long.
 const REPEAT_BUDGET: Duration = Duration::from_millis(1);
 
-/// Starting a process costs more than a run below these, so its worker takes the solver's next run too.
+/// Starting a process costs more than a run below these, so its worker takes the solver's next run
+/// too.
 const FRESH_TIME: Duration = Duration::from_millis(100);
 const FRESH_BYTES: u64 = 48 << 20;
 
@@ -64,8 +65,9 @@ pub fn serve(registry: &Registry) -> Result<()> {
     let _ = setrlimit(Resource::RLIMIT_CORE, 0, 0);
     let (inherited, highest) = getrlimit(Resource::RLIMIT_DATA)?;
     for (job, text) in jobs()? {
-        // The supervisor enforces the real limit, on resident memory. This one saves the machine if the
-        // supervisor is held up, and is generous because runtimes reserve far more than they touch.
+        // The supervisor enforces the real limit, on resident memory. This one saves the machine if
+        // the supervisor is held up, and is generous because runtimes reserve far more than
+        // they touch.
         let backstop = job.limits.memory.saturating_mul(2).saturating_add(4 << 30);
         let _ = setrlimit(Resource::RLIMIT_DATA, inherited.min(backstop), highest);
         let work = perform(&job, text, registry.clone(), &channel)?;

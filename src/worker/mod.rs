@@ -11,6 +11,7 @@ mod processes;
 mod protocol;
 mod supervisor;
 
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use self::child::serve;
@@ -20,8 +21,9 @@ use self::supervisor::End;
 pub use self::supervisor::{Supervisor, own_program};
 use crate::problem::Instance;
 use crate::sim::Measures;
+use crate::solver::external::External;
 use crate::solver::referee::{Attempt, Referee};
-use crate::solver::{Answer, Limit, Outcome, SolveError, Status};
+use crate::solver::{Answer, Configured, Limit, Limits, Outcome, SolveError, Status};
 
 /// The hidden subcommand that turns the program into a worker.
 pub const SUBCOMMAND: &str = "__worker";
@@ -44,6 +46,32 @@ pub enum Aborted {
     Interrupted,
     #[error("cannot run a worker process: {0}")]
     Broken(#[from] std::io::Error),
+}
+
+/// A solver for single runs outside a study, each in a worker.
+pub struct Isolated {
+    pub solver: Configured,
+    /// Those that its specification may name.
+    pub externals: Vec<External>,
+}
+
+impl Isolated {
+    pub fn solve(
+        &self,
+        instance: &Instance,
+        limits: Limits,
+        interrupt: &AtomicBool,
+    ) -> Result<Finished, Aborted> {
+        let job = Job {
+            task: Task::Solve,
+            spec: self.solver.spec().into(),
+            externals: self.externals.clone(),
+            limits,
+            may_spawn: self.solver.description.has_foreign_code(),
+        };
+        let supervisor = Supervisor::new(interrupt);
+        run(&job, Some(instance), &instance.to_json(), &supervisor)
+    }
 }
 
 /// What a worker hands over at the end of its job.

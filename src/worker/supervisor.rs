@@ -140,7 +140,8 @@ impl<'a> Supervisor<'a> {
         };
         worker.drain_log()?;
         if worker.started.is_none() && status.is_some_and(|status| status.success()) {
-            let cause = "the program ended without becoming one; its `main` must first call `giveway::study::Runner::start`";
+            let cause = "the program ended without becoming one; \
+                its `main` must first call `giveway::study::Runner::start`";
             return Err(io::Error::other(cause).into());
         }
         let mut end = end?.unwrap_or_else(|| {
@@ -300,7 +301,8 @@ impl<'a> Worker<'a> {
         });
         if now >= self.next_sample || now > deadline {
             self.sample();
-            // On a host with many processes a sample is slow, and must not take a core from the runs.
+            // On a host with many processes a sample is slow, and must not take a core from the
+            // runs.
             self.next_sample = now
                 + (now.elapsed() * 25).max(Duration::from_millis(SAMPLE_INTERVAL_MILLIS.into()));
         }
@@ -350,7 +352,8 @@ impl<'a> Worker<'a> {
     fn end(&mut self, is_done: bool) -> io::Result<ExitStatus> {
         if !is_done {
             self.sample();
-            // Stopped, the worker still adopts orphans but starts nothing new. It may be gone already.
+            // Stopped, the worker still adopts orphans but starts nothing new. It may be gone
+            // already.
             let _ = killpg(self.connection.id, Signal::SIGSTOP);
             processes::kill_descendants(self.connection.id);
         }

@@ -23,7 +23,8 @@ pub struct Bin<'a> {
     site: &'a str,
     date: Option<WrittenDate>,
     has_meridiem: bool,
-    /// From the first day's midnight. Until the length of the bins is known, one of them may be missing.
+    /// From the first day's midnight. Until the length of the bins is known, one of them may be
+    /// missing.
     start: Option<Time>,
     end: Option<Time>,
 }

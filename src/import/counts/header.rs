@@ -139,7 +139,8 @@ impl Header {
         Ok(header)
     }
 
-    /// Finds the time in the first row of counts. Headings that leave no column for it are moved right.
+    /// Finds the time in the first row of counts. Headings that leave no column for it are moved
+    /// right.
     fn find_time(&mut self, first: &Row) -> Result<(), InputError> {
         let first_count = self.counts.first().map_or(0, |count| count.0);
         let is_time = |column: &usize, is_lenient| {

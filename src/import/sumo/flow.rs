@@ -133,7 +133,8 @@ impl Flow {
                     time + 1.0 + random.exponential(-libm::log1p(-chance)).floor()
                 }
             };
-            // SUMO's clock counts milliseconds, which also keeps binary noise from adding a vehicle at the end.
+            // SUMO's clock counts milliseconds, which also keeps binary noise from adding a vehicle
+            // at the end.
             (index, (time * 1000.0).round() / 1000.0)
         };
         let all = (skipped as usize..self.number as usize)

@@ -36,7 +36,8 @@ pub struct Router<'a> {
     ends: Vec<Point>,
     /// No arc costs less for a metre as the crow flies.
     cost_per_metre: f64,
-    /// By class: the least cost from each edge to the junction, and from the junction to each edge.
+    /// By class: the least cost from each edge to the junction, and from the junction to each
+    /// edge.
     detours: FxHashMap<Classes, [Vec<Cost>; 2]>,
 }
 
@@ -91,8 +92,8 @@ impl<'a> Router<'a> {
         self.arcs[from].iter().any(|arc| arc.to == to)
     }
 
-    /// Most trips of a city pass far from the junction. With `may_skip`, any way that beats the quickest
-    /// one through the junction settles that, at about the cost of its own length.
+    /// Most trips of a city pass far from the junction. With `may_skip`, any way that beats the
+    /// quickest one through the junction settles that, at about the cost of its own length.
     pub fn route(&mut self, from: usize, to: usize, class: Classes, may_skip: bool) -> Route {
         if may_skip {
             let [inward, outward] = self.detours(class);

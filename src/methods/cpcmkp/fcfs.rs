@@ -1,4 +1,5 @@
-//! First come, first served. Profit measures waiting, so the head with the highest profit came first.
+//! First come, first served. Profit measures waiting, so the head with the highest profit came
+//! first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,4 +1,5 @@
-//! Algorithm 3 of Diédié et al. (2025), repaired: fill each maximal independent set lane by lane, keep the best.
+//! Algorithm 3 of Diédié et al. (2025), repaired: fill each maximal independent set lane by lane,
+//! keep the best.
 
 use super::{Room, conflict_graph};
 use crate::problem::{Instance, Problem, Profit, Selection};

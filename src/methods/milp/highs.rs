@@ -94,8 +94,8 @@ unsafe extern "C" fn on_improvement(
     _input: *mut HighsCallbackDataIn,
     listener: *mut c_void,
 ) {
-    // SAFETY: `listener` is the pointer given to `Highs_setCallback`, and for this kind of call HiGHS
-    // passes `mip_solution_size` values that stay valid until it returns.
+    // SAFETY: `listener` is the pointer given to `Highs_setCallback`, and for this kind of call
+    // HiGHS passes `mip_solution_size` values that stay valid until it returns.
     unsafe {
         let listener = &*listener.cast::<Listener>();
         if let Some(output) = output.as_ref().filter(|_| kind == IMPROVING_SOLUTION)

@@ -1,4 +1,5 @@
-//! The MILP solvers: each formulation is written once in good_lp, and solved through a backend's own handle.
+//! The MILP solvers: each formulation is written once in good_lp, and solved through a backend's
+//! own handle.
 
 #![cfg(any(feature = "highs", feature = "cbc"))]
 
@@ -131,7 +132,8 @@ impl Solver for Milp {
         start
             .iter()
             .for_each(|solution| context.offer(solution.clone()));
-        // Within its tolerances a backend can return a solution that breaks a rule by a hair. That is no solution.
+        // Within its tolerances a backend can return a solution that breaks a rule by a hair. That
+        // is no solution.
         let valid =
             |columns: &[f64]| decode(columns).filter(|solution| check(instance, solution).is_ok());
         let offer = |columns: &[f64]| {

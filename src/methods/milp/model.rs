@@ -70,7 +70,8 @@ impl Model {
     }
 }
 
-/// How a model's objective maps to the problem's. Every solution's value is `offset` plus whole `tick`s.
+/// How a model's objective maps to the problem's. Every solution's value is `offset` plus whole
+/// `tick`s.
 #[derive(Clone, Copy)]
 pub struct Scale {
     /// The model's objective for one tick.
@@ -82,7 +83,8 @@ pub struct Scale {
 }
 
 impl Scale {
-    /// Rounds a dual bound up to the next value that a solution can have, allowing for the backend's tolerances.
+    /// Rounds a dual bound up to the next value that a solution can have, allowing for the
+    /// backend's tolerances.
     pub fn bound(self, dual: f64) -> Option<Value> {
         let ticks = dual / self.step;
         let ticks = (ticks - 0.05 - 1e-11 * ticks.abs()).ceil();

@@ -15,7 +15,8 @@ use crate::problem::{Instance, Objective, Schedule, Sequencing, Solution, Time, 
 use crate::solver::earliest_schedule;
 use crate::solver::{Context, Limits, solve};
 
-/// The width of the beam search that gives the tight model its windows and a warm start its solution.
+/// The width of the beam search that gives the tight model its windows and a warm start its
+/// solution.
 const BEAM_WIDTH: usize = 16;
 const MOST_PAIRS: usize = 50 * MOST_ROWS;
 
@@ -111,7 +112,8 @@ impl<'a> Builder<'a> {
             start: start.map(|_| Vec::new()),
             ..Model::default()
         };
-        // In an earliest schedule, each vehicle enters at its release or one separation after another.
+        // In an earliest schedule, each vehicle enters at its release or one separation after
+        // another.
         let longest_gap = |movement| {
             instance
                 .separations_after(movement)
@@ -182,7 +184,8 @@ impl<'a> Builder<'a> {
             - self.earliest[follower]
     }
 
-    /// Separations need not obey the triangle inequality, so each vehicle follows the last of every movement.
+    /// Separations need not obey the triangle inequality, so each vehicle follows the last of every
+    /// movement.
     fn order_lanes(&mut self) -> Result<(), TooLarge> {
         let vehicles = self.instance.vehicles();
         for lane in self.instance.lanes() {
@@ -381,7 +384,8 @@ fn tight_windows(
     (earliest, latest)
 }
 
-/// The latest entry of a queue's head at which the extra delay in its own lane is within the budget.
+/// The latest entry of a queue's head at which the extra delay in its own lane is within the
+/// budget.
 fn affordable_entry(
     instance: &Sequencing,
     queue: &[usize],

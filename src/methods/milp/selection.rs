@@ -69,7 +69,8 @@ pub fn formulate<'a>(
     };
     let mut chosen = vec![Expression::default(); vehicles.len()];
     let mut loads = vec![Expression::default(); instance.exits().len()];
-    // Counting profit in whole ticks keeps the least improvement far above the backends' tolerances.
+    // Counting profit in whole ticks keeps the least improvement far above the backends'
+    // tolerances.
     let tick = vehicles
         .iter()
         .fold(0, |unit, vehicle| vehicle.profit.millionths().gcd(&unit))
@@ -151,8 +152,8 @@ pub fn formulate<'a>(
     })
 }
 
-/// Sets of exits that serve the same movements, largest first. Swapping the loads of two of them so that
-/// the larger gets the heavier keeps a selection valid, so the model may demand that order.
+/// Sets of exits that serve the same movements, largest first. Swapping the loads of two of them so
+/// that the larger gets the heavier keeps a selection valid, so the model may demand that order.
 fn twin_exits(instance: &Cpcmkp) -> Vec<Vec<usize>> {
     let mut users = vec![Vec::new(); instance.exits().len()];
     for (index, movement) in instance.movements().iter().enumerate() {

@@ -41,7 +41,8 @@ struct Mcts {
     exploration: f64,
 }
 
-/// Milliseconds past deadlines first, so that any valid order beats any invalid one; then the objective.
+/// Milliseconds past deadlines first, so that any valid order beats any invalid one; then the
+/// objective.
 type Score = (i64, i64);
 const UNSEEN: Score = (i64::MAX, i64::MAX);
 
@@ -232,8 +233,10 @@ impl<'a> Search<'a> {
             return child;
         }
         let is_late = open().any(|child| self.nodes[child].best.0 > 0);
-        let loss =
-            |child: usize| if is_late { self.nodes[child].best.0 } else { self.nodes[child].best.1 } as f64;
+        let loss = |child: usize| {
+            let best = self.nodes[child].best;
+            (if is_late { best.0 } else { best.1 }) as f64
+        };
         let (least, most) = open().map(loss).fold((f64::MAX, 0.0f64), |(low, high), x| {
             (low.min(x), high.max(x))
         });
@@ -247,7 +250,8 @@ impl<'a> Search<'a> {
             .unwrap_or(self.nodes[node].children.start)
     }
 
-    /// Half of the rollouts admit whichever head can enter first; the others follow the best order so far.
+    /// Half of the rollouts admit whichever head can enter first; the others follow the best order
+    /// so far.
     fn roll_out(&mut self, prefix: &mut Prefix) {
         let instance = prefix.instance;
         if self.random.below(2) == 0 {

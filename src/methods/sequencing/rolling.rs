@@ -121,7 +121,8 @@ impl Rolling {
         ends
     }
 
-    /// Falls back on first come, first served when the inner solver finds nothing in its share of the time.
+    /// Falls back on first come, first served when the inner solver finds nothing in its share of
+    /// the time.
     fn solve_window(
         &self,
         window: Sequencing,

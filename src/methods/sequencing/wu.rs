@@ -137,7 +137,8 @@ fn streams_of_lanes(instance: &Sequencing) -> Vec<usize> {
 struct Table<'a> {
     instance: &'a Sequencing,
     streams: &'a [Vec<usize>],
-    /// What a vehicle of each stream adds to the index of the counts, and at the end how many indices there are.
+    /// What a vehicle of each stream adds to the index of the counts, and at the end how many
+    /// indices there are.
     strides: Vec<usize>,
 }
 
@@ -171,7 +172,8 @@ impl<'a> Table<'a> {
     /// `None` if time runs out, or if every path that the table keeps misses a deadline.
     fn best_order(&self, before: &Timeline, context: &Context) -> Option<Vec<usize>> {
         let (vehicles, width) = (self.instance.vehicles(), self.streams.len());
-        // A node holds its makespan, then when each movement is ready, so that any separations stay valid.
+        // A node holds its makespan, then when each movement is ready, so that any separations stay
+        // valid.
         let row = self.instance.movements().len() + 1;
         // No node looks further back than the longest stride, so times live in a ring.
         let ring = (self.strides[width - 1] + 1).next_power_of_two();

@@ -42,7 +42,8 @@ impl Font {
     }
 
     pub fn width(self, text: &str) -> i32 {
-        // The font lacks East Asian scripts, for which viewers substitute glyphs that are twice as wide.
+        // The font lacks East Asian scripts, for which viewers substitute glyphs that are twice as
+        // wide.
         let wide = text.chars().filter(|&letter| letter >= '\u{2E80}').count() as i32;
         self.described()
             .box_size(text)
@@ -143,7 +144,8 @@ impl Canvas<'_> {
 
     pub fn marker(&self, (x, y): Pixel, style: Style, radius: i32) -> Result<()> {
         let (colour, reach) = (rgb(style.colour), radius * 3 / 2);
-        // Corners, the first one's share of a turn from the top, and the radii that they alternate between.
+        // Corners, the first one's share of a turn from the top, and the radii that they alternate
+        // between.
         let (corners, start, radii) = match style.shape {
             Shape::Ring => {
                 return Ok(self

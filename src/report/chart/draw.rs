@@ -1,4 +1,5 @@
-//! Lays a chart out from its measured text, so that nothing is clipped and the legend is below the data.
+//! Lays a chart out from its measured text, so that nothing is clipped and the legend is below the
+//! data.
 
 use anyhow::Result;
 use plotters::prelude::{IntoDrawingArea, SVGBackend, WHITE};

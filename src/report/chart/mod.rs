@@ -1,4 +1,5 @@
-//! A figure as data, and its drawing. It is one column of a journal wide, and as tall as its text needs.
+//! A figure as data, and its drawing. It is one column of a journal wide, and as tall as its text
+//! needs.
 
 mod axis;
 mod canvas;

@@ -62,7 +62,8 @@ fn cumulative(
     }
 }
 
-/// The profile of Dolan and Moré (2002). A run succeeds if it ends with the best known value or a proof.
+/// The profile of Dolan and Moré (2002). A run succeeds if it ends with the best known value or a
+/// proof.
 pub fn profile(request: &Request) -> Result<Chart> {
     let is_best = Fact::Proved.expr().or(number("gap").eq(lit(0.0)));
     let seconds = seconds_if(is_best.and(Fact::Fault.expr().not()));

@@ -1,4 +1,5 @@
-//! The CVAS of Wu et al. (2013): a manager sequences the vehicles that have asked, and grants rights in that order.
+//! The CVAS of Wu et al. (2013): a manager sequences the vehicles that have asked, and grants
+//! rights in that order.
 
 use anyhow::Result;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -174,7 +175,8 @@ impl Cvas {
         }
     }
 
-    /// Marker 1 counts vehicles, so the manager knows when a request is missing, and sequences nobody behind it.
+    /// Marker 1 counts vehicles, so the manager knows when a request is missing, and sequences
+    /// nobody behind it.
     fn take_requests(&mut self, world: &dyn World) -> bool {
         let known = self.sequence.len();
         for lane in world
@@ -248,7 +250,8 @@ impl Cvas {
         Ok(())
     }
 
-    /// A vehicle gets its right when no foe holds one, and neither a foe nor its own lane comes before it.
+    /// A vehicle gets its right when no foe holds one, and neither a foe nor its own lane comes
+    /// before it.
     fn grant(&mut self, world: &dyn World) {
         let junction = world.junction();
         let mut blocked = vec![false; junction.movements.len()];

@@ -54,7 +54,8 @@ impl Gate {
         self.holders.push((vehicle.id, vehicle.movement));
     }
 
-    /// Stops new vehicles for those who wait at a crosswalk, and lets them go once it is free. True if they go.
+    /// Stops new vehicles for those who wait at a crosswalk, and lets them go once it is free. True
+    /// if they go.
     pub fn yield_to(&mut self, crosswalk: usize, world: &dyn World, orders: &mut Orders) -> bool {
         let is_wanted = world.crosswalks()[crosswalk].waits().len() > 0;
         let is_free = !self
@@ -68,8 +69,8 @@ impl Gate {
         is_wanted && is_free
     }
 
-    /// For controllers whose papers have no crosswalks. All crosswalks are served together, when someone has waited
-    /// this long, and a single one whenever no vehicle wants to cross it.
+    /// For controllers whose papers have no crosswalks. All crosswalks are served together, when
+    /// someone has waited this long, and a single one whenever no vehicle wants to cross it.
     pub fn serve_walkers(&mut self, patience: Time, world: &dyn World, orders: &mut Orders) {
         let crosswalks = world.crosswalks();
         let is_due = crosswalks.iter().any(|crosswalk| {

@@ -17,7 +17,8 @@ pub const INTERGREEN: Setting = Setting::new(
 .default("4");
 
 pub trait Timing {
-    /// Asked in each step of a green that has lasted `green` so far. `Some` ends it, and names the next phase.
+    /// Asked in each step of a green that has lasted `green` so far. `Some` ends it, and names the
+    /// next phase.
     fn next_phase(
         &mut self,
         world: &dyn World,
@@ -97,7 +98,8 @@ impl<T: Timing> Controller for Signal<T> {
         if is_green {
             self.unreleased
                 .retain(|&crosswalk| !self.gate.yield_to(crosswalk, world, orders));
-            // Whoever comes after the start of the green waits for the next one, unless the green lasts.
+            // Whoever comes after the start of the green waits for the next one, unless the green
+            // lasts.
             const WALK_SIGNAL: Time = Time::from_millis(5000);
             self.unreleased.retain(|&crosswalk| {
                 green < WALK_SIGNAL

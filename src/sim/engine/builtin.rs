@@ -20,7 +20,8 @@ const ENTRY_SPEED_SHARE: f64 = 0.95;
 struct Car {
     vehicle: Vehicle,
     arrival: Time,
-    /// The car before it from the same approach lane, and the one that entered before it for the same exit.
+    /// The car before it from the same approach lane, and the one that entered before it for the
+    /// same exit.
     lane_leader: Option<usize>,
     exit_leader: Option<usize>,
     has_left: bool,
@@ -66,7 +67,8 @@ impl Builtin {
             .map(|car| &car.vehicle)
     }
 
-    /// Behind the vehicle ahead in its lane and the one ahead on its exit. Crossing traffic is not seen.
+    /// Behind the vehicle ahead in its lane and the one ahead on its exit. Crossing traffic is not
+    /// seen.
     fn safe_speed(&self, car: &Car) -> Speed {
         let (own, movements) = (&car.vehicle, &self.junction.movements);
         let behind = |leader: &Vehicle, shift: Metres| {

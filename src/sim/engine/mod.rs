@@ -37,7 +37,8 @@ pub struct Incidents {
 pub trait Engine {
     /// Takes a vehicle, unless its entrance is blocked.
     fn admit(&mut self, id: VehicleId, arrival: &Arrival, now: Time) -> Result<bool>;
-    /// Moves on to `now`, with a command for each vehicle id. Returns those that left, with the seconds that they lost.
+    /// Moves on to `now`, with a command for each vehicle id. Returns those that left, with the
+    /// seconds that they lost.
     fn advance(&mut self, now: Time, commands: &[Command]) -> Result<Vec<(VehicleId, f64)>>;
     /// Those on an approach, in the junction or past it.
     fn vehicles(&self) -> &[Vehicle];

@@ -7,11 +7,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::study::execute::{Order, Work};
-use crate::study::file::SlurmSettings;
-
 use crate::files::digest;
 use crate::files::output;
+use crate::study::execute::{Order, Work};
+use crate::study::file::SlurmSettings;
 use crate::study::store::Store;
 use crate::worker::own_program;
 
@@ -88,7 +87,8 @@ impl<'a> Cluster<'a> {
         if array_size == 0 {
             bail!("this cluster has job arrays turned off (MaxArraySize = 0)");
         }
-        // Where memory is not scheduled, nodes often declare none, and a request for some would be refused.
+        // Where memory is not scheduled, nodes often declare none, and a request for some would be
+        // refused.
         let schedules_memory = configured("SelectTypeParameters")
             .is_some_and(|value| value.to_uppercase().contains("MEMORY"));
 
@@ -201,7 +201,8 @@ impl<'a> Cluster<'a> {
         options
     }
 
-    /// Nodes need the program in the shared folder, and a later rebuild must not change queued tasks.
+    /// Nodes need the program in the shared folder, and a later rebuild must not change queued
+    /// tasks.
     fn copy_program(&self) -> Result<PathBuf> {
         let original = own_program()?;
         let copy = self

@@ -67,7 +67,8 @@ fn heuristics_are_valid_and_claim_nothing_false() {
     }
 }
 
-/// Brute force cannot reach the sizes at which prices and suffixes start, so here the solvers check each other.
+/// Brute force cannot reach the sizes at which prices and suffixes start, so here the solvers check
+/// each other.
 #[test]
 fn no_bound_on_a_busy_junction_cuts_off_a_known_schedule() {
     for seed in seeds(12) {

@@ -1,5 +1,6 @@
-//! Instances small enough for brute force are proved before prices start. So here the priced search is
-//! forced, and held against the unpriced one, which the conformance suite holds against brute force.
+//! Instances small enough for brute force are proved before prices start. So here the priced search
+//! is forced, and held against the unpriced one, which the conformance suite holds against brute
+//! force.
 
 use std::time::Duration;
 

@@ -173,7 +173,8 @@ fn a_seed_fixes_the_arrivals_for_all_controllers_and_the_whole_run_for_one() {
 #[test]
 fn a_lone_vehicle_with_right_of_way_loses_no_time_and_waiting_upstream_counts() {
     assert!(run("wu", "cvas", &[("rates", "10,0,0,0")], 1).values["mean_delay"] < 0.05);
-    // One lane passes about 1,850 vehicles an hour, so the average one of these waits about five minutes.
+    // One lane passes about 1,850 vehicles an hour, so the average one of these waits about five
+    // minutes.
     let flooded = run(
         "wu",
         "free-for-all",

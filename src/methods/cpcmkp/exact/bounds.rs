@@ -32,7 +32,8 @@ pub fn linear(cluster: &Cluster, first_lane: usize, ends: &[usize], room: &mut [
 struct Tails {
     /// The lanes with items in the pool.
     lanes: Vec<usize>,
-    /// The undominated points of no lane, of the last lane, of the last two, and so on while memory lasts.
+    /// The undominated points of no lane, of the last lane, of the last two, and so on while
+    /// memory lasts.
     fronts: Vec<Vec<Point>>,
 }
 
@@ -56,7 +57,8 @@ impl Fronts {
             }
         }
 
-        // At any price for room, a lane gains at most its best prefix's profit less the price of its size.
+        // At any price for room, a lane gains at most its best prefix's profit less the price of
+        // its size.
         let prices = critical_yields(cluster);
         let gain = |pool: usize, chain: &[Point]| {
             chain
@@ -111,7 +113,8 @@ impl Fronts {
         Ok(Self(pools))
     }
 
-    /// `None` where memory ran out. Very low where no completion beats the incumbent that they were built for.
+    /// `None` where memory ran out. Very low where no completion beats the incumbent that they were
+    /// built for.
     pub fn bound(&self, first_lane: usize, room: &[i64]) -> Option<i64> {
         let bounds = self.0.iter().zip(room).map(|(tails, &room)| {
             let front = tails

@@ -138,7 +138,8 @@ impl Search<'_> {
                 .iter()
                 .for_each(|item| self.room[item.pool] -= item.size);
             (start..choice.end).for_each(|item| self.cut_foes(item));
-            // The fronts know nothing of conflicts, but the LP sees which lanes they have cut short.
+            // The fronts know nothing of conflicts, but the LP sees which lanes they have cut
+            // short.
             if self.cluster.cuts.is_empty()
                 || choice.profit + self.linear_bound(lane + 1) > self.best_profit
             {

@@ -26,7 +26,8 @@ pub struct Item<'a> {
     pub profit: i64,
 }
 
-/// Exits that vehicles can choose between, directly or through other exits. Bounds treat them as one.
+/// Exits that vehicles can choose between, directly or through other exits. Bounds treat them as
+/// one.
 pub struct Pool {
     /// Smallest first.
     pub exits: Vec<usize>,
@@ -142,7 +143,8 @@ fn best_yield(instance: &Cpcmkp, prefix: Prefix) -> f64 {
     yields.fold(0.0, f64::max)
 }
 
-/// The largest sum of some of the sizes that is within the capacity or, if that is too much work, a bound on it.
+/// The largest sum of some of the sizes that is within the capacity or, if that is too much work, a
+/// bound on it.
 fn fullest(sizes: impl Iterator<Item = i64>, capacity: i64) -> i64 {
     const MOST_WORK: i64 = 1 << 26;
     let sizes: Vec<i64> = sizes.filter(|size| (1..=capacity).contains(size)).collect();

@@ -1,6 +1,8 @@
-//! `exact` for CPCMKP: branch on the conflict graph, then fill each cluster of lanes that share exits.
+//! `exact` for CPCMKP: branch on the conflict graph, then fill each cluster of lanes that share
+//! exits.
 //!
-//! docs/exact.md has the argument for every rule. Lengths are plain millimetres here, and profits millionths.
+//! docs/exact.md has the argument for every rule. Lengths are plain millimetres here, and profits
+//! millionths.
 
 mod bounds;
 mod branch;
@@ -20,7 +22,8 @@ use crate::solver::{Answer, Context, SolveError};
 
 /// With more maximal independent sets than this, conflicts are left to the search within clusters.
 const MOST_PHASES: usize = 256;
-/// The search recurses once a lane, and packing once a vehicle. Past this it gets a stack of its own.
+/// The search recurses once a lane, and packing once a vehicle. Past this it gets a stack of its
+/// own.
 const SAFE_DEPTH: usize = 1000;
 const STACK_BYTES_PER_LEVEL: usize = 2048;
 
@@ -137,7 +140,8 @@ fn search(instance: &Cpcmkp, context: &Context) -> Answer {
         .with_bound(Profit::from_millionths(bound.max(best_profit)).into())
 }
 
-/// The longest prefix of a lane that could cross if the lane were alone, without profitless vehicles at its end.
+/// The longest prefix of a lane that could cross if the lane were alone, without profitless
+/// vehicles at its end.
 fn reach(instance: &Cpcmkp, graph: &Graph, lane: usize, load: &mut [Length]) -> Prefix {
     let (queue, vehicles) = (&instance.lanes()[lane].vehicles, instance.vehicles());
     let mut ahead: Vec<usize> = Vec::new();
@@ -167,8 +171,8 @@ fn reach(instance: &Cpcmkp, graph: &Graph, lane: usize, load: &mut [Length]) -> 
     }
 }
 
-/// The lane prefixes within each maximal independent set. If there are too many sets: all prefixes, and
-/// the graph whose conflicts are then still to be resolved.
+/// The lane prefixes within each maximal independent set. If there are too many sets: all prefixes,
+/// and the graph whose conflicts are then still to be resolved.
 fn phases<'a>(
     instance: &Cpcmkp,
     graph: &'a Graph,

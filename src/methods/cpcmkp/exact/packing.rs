@@ -121,7 +121,8 @@ struct Share {
     count: u32,
 }
 
-/// Bin packing for one pool: fills the exits one by one, with no more waste than there is room to spare.
+/// Bin packing for one pool: fills the exits one by one, with no more waste than there is room to
+/// spare.
 struct Packer<'a> {
     cluster: &'a Cluster<'a>,
     pool: usize,

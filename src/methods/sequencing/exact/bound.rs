@@ -7,7 +7,6 @@ use rustc_hash::FxHashMap;
 
 use super::block::{Block, INFINITE, NO_JOB};
 use super::label::{FAR, Head, Label, State};
-
 use super::prices::{Table, Waiting};
 use crate::methods::graph::Graph;
 use crate::problem::Objective;
@@ -116,7 +115,8 @@ impl<'a, const N: usize> Bounds<'a, N> {
                 friends,
             } => (queues, views, friends),
         };
-        // A horizon holds until one of its later jobs has passed. Only the nearest and the furthest tell much.
+        // A horizon holds until one of its later jobs has passed. Only the nearest and the furthest
+        // tell much.
         let open =
             &views[views.partition_point(|view| view.horizon.later_jobs > state.untouched)..];
         let mut delay = 0;

@@ -1,15 +1,18 @@
 //! States, labels, and the rules that work on one label: extension, dominance and skipping.
 //!
-//! `N` is the number of movements, rounded up, so that the loops over them become vector instructions.
+//! `N` is the number of movements, rounded up, so that the loops over them become vector
+//! instructions.
 
 use std::array;
 
 use super::block::{Block, NO_JOB};
 use crate::problem::Objective;
 
-/// Times in labels count from their state's origin and stop here, which also stands for "no vehicle left".
+/// Times in labels count from their state's origin and stop here, which also stands for "no vehicle
+/// left".
 pub const FAR: i32 = 1 << 30;
-/// A label whose next entry is later than this after its origin (three days) is given up, so that no sum overflows.
+/// A label whose next entry is later than this after its origin (three days) is given up, so that
+/// no sum overflows.
 pub const LONGEST_WAIT: i32 = 1 << 28;
 
 /// Which vehicles have passed.
@@ -207,8 +210,8 @@ impl<'a, const N: usize> Rules<'a, N> {
         }
     }
 
-    /// A head that could have gone before the job that just entered, and was not held up by it, is waiting for a
-    /// foe: otherwise it would lose nothing by going first.
+    /// A head that could have gone before the job that just entered, and was not held up by it, is
+    /// waiting for a foe: otherwise it would lose nothing by going first.
     #[inline]
     pub fn defer_passed_over(
         &self,
@@ -255,7 +258,8 @@ impl<'a, const N: usize> Rules<'a, N> {
         }
     }
 
-    /// Whether `a`, which precedes `b`, can match any completion of `b`, if need be by running it later.
+    /// Whether `a`, which precedes `b`, can match any completion of `b`, if need be by running it
+    /// later.
     #[inline]
     pub fn dominates(&self, a: &Label<N>, b: &Label<N>, weight_left: i64) -> bool {
         let lag = (0..N).fold(0, |lag, m| lag.max(a.ready[m] - b.ready[m]));

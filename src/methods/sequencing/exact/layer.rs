@@ -53,7 +53,8 @@ impl<const N: usize> Layer<N> {
         self.given_up = self.given_up.min(other.given_up);
     }
 
-    /// Keeps the `width` labels with the lowest bounds. Returns the bound from which labels were given up.
+    /// Keeps the `width` labels with the lowest bounds. Returns the bound from which labels were
+    /// given up.
     pub fn truncate(&mut self, width: usize, ranks: &mut Vec<(i64, i64)>) -> i64 {
         if self.labels.len() <= width {
             return INFINITE;

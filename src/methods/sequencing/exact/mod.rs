@@ -1,7 +1,7 @@
 //! `exact` and `beam`: one label-setting search, run at growing widths.
 //!
-//! A pass that discards no label for lack of width is a proof. docs/exact.md has the argument for every
-//! pruning rule. Times are plain milliseconds here, and costs are milliseconds times weight.
+//! A pass that discards no label for lack of width is a proof. docs/exact.md has the argument for
+//! every pruning rule. Times are plain milliseconds here, and costs are milliseconds times weight.
 
 mod block;
 mod bound;
@@ -96,7 +96,8 @@ impl Widening {
         }
     }
 
-    /// The width of the next priced pass, or why there is none. `last` is the one before, with what it took.
+    /// The width of the next priced pass, or why there is none. `last` is the one before, with what
+    /// it took.
     fn widen(
         &self,
         last: Option<(usize, Duration)>,

@@ -1,8 +1,9 @@
-//! Cuts an instance into parts that can be solved alone, and mends a cut when a better schedule crosses it.
+//! Cuts an instance into parts that can be solved alone, and mends a cut when a better schedule
+//! crosses it.
 //!
-//! Lanes that never conflict form separate groups. A group's vehicles are sorted by earliest entry and
-//! cut wherever the incumbent's earlier vehicles hold up no later one. Dropping the constraints across a
-//! cut is a relaxation, so part-wise optima that leave every cut clean are an optimum.
+//! Lanes that never conflict form separate groups. A group's vehicles are sorted by earliest entry
+//! and cut wherever the incumbent's earlier vehicles hold up no later one. Dropping the constraints
+//! across a cut is a relaxation, so part-wise optima that leave every cut clean are an optimum.
 
 use std::ops::Range;
 
@@ -37,7 +38,8 @@ pub struct Parts<'a> {
     order: Vec<usize>,
     /// The incumbent, wherever a part has a finite cost.
     entries: Vec<Time>,
-    /// Positions where a cut has failed. Never cutting there again keeps cutting and mending from cycling.
+    /// Positions where a cut has failed. Never cutting there again keeps cutting and mending from
+    /// cycling.
     mended: Vec<bool>,
     parts: Vec<Part>,
     /// The objective if every lane were alone. Delay costs count from there.
@@ -205,7 +207,8 @@ impl<'a> Parts<'a> {
         }
     }
 
-    /// Whether the vehicles on the timeline hold up none of the group's vehicles from `position` on.
+    /// Whether the vehicles on the timeline hold up none of the group's vehicles from `position`
+    /// on.
     fn is_clean(&self, timeline: &Timeline, position: usize, group_end: usize) -> bool {
         let clear_at = timeline.clear_at();
         let mut near = self.order[position..group_end]
@@ -214,7 +217,8 @@ impl<'a> Parts<'a> {
         near.all(|&vehicle| timeline.held_until(vehicle) <= self.earliest[vehicle])
     }
 
-    /// Makes this passing order the part's incumbent if it is timely, cheaper, and leaves the next cut clean.
+    /// Makes this passing order the part's incumbent if it is timely, cheaper, and leaves the next
+    /// cut clean.
     fn adopt(&mut self, part: &mut Part, order: &[usize]) -> bool {
         let mut timeline = Timeline::new(self.instance);
         let admit = |&vehicle: &usize| {

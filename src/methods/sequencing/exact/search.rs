@@ -107,7 +107,8 @@ impl<'a, const N: usize> Search<'a, N> {
             self.find_edges(&layer, &mut edges);
             next.clear();
             let (mut cutoff, mut rest) = (incumbent, &edges[..]);
-            // Reading the clock costs as much as a narrow layer's label, so those layers mostly skip it.
+            // Reading the clock costs as much as a narrow layer's label, so those layers mostly
+            // skip it.
             let is_timed = edges.len() * N > 256 || depth % 64 == 63;
             while !(rest.is_empty() || (is_timed && context.is_out_of_time())) {
                 rest = self.expand_some(&layer, rest, cutoff, &mut next, &mut scratch);
@@ -241,7 +242,8 @@ impl<'a, const N: usize> Search<'a, N> {
         edges
     }
 
-    /// Builds the states that these edges lead to, each with its undominated labels below the cutoff.
+    /// Builds the states that these edges lead to, each with its undominated labels below the
+    /// cutoff.
     fn expand(
         &self,
         layer: &Layer<N>,

@@ -1,8 +1,9 @@
 //! Exactly solved suffixes of a long part, as bounds.
 //!
-//! The priced bound falls short by a little for every vehicle still to come, so early in a long part it
-//! prunes nothing. Solving the suffixes first, from the shortest on, leaves only the shortfall up to the
-//! next one, and what the vehicles on either side of its start do to each other.
+//! The priced bound falls short by a little for every vehicle still to come, so early in a long
+//! part it prunes nothing. Solving the suffixes first, from the shortest on, leaves only the
+//! shortfall up to the next one, and what the vehicles on either side of its start do to each
+//! other.
 
 use std::ops::Range;
 
@@ -99,7 +100,8 @@ impl Suffixes {
         if self.0.is_empty() {
             self.0 = choose(stretch, gap);
         }
-        // On average a suffix is half the part, so together they cost about half of the pass itself.
+        // On average a suffix is half the part, so together they cost about half of the pass
+        // itself.
         let width = pass.width / self.0.len().max(4);
         let mut memory = pass.context.limits().memory as usize / 8;
         for index in (0..self.0.len()).rev() {
@@ -150,7 +152,8 @@ fn horizons<'a>(suffixes: &'a [Suffix], whole: Horizon<'a>) -> Vec<Horizon<'a>> 
         .collect()
 }
 
-/// Starts suffixes at the quietest moments, where what is lost across the start is less than the bound gains.
+/// Starts suffixes at the quietest moments, where what is lost across the start is less than the
+/// bound gains.
 fn choose(stretch: &Stretch, gap: i64) -> Vec<Suffix> {
     let (count, pressures) = (stretch.vehicles.len(), stretch.pressures());
     let (mut suffixes, mut from) = (Vec::new(), SPACING);

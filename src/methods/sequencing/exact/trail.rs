@@ -46,8 +46,8 @@ impl Trail {
         jobs
     }
 
-    /// Now and then, drops the nodes that lead to none of the last `live` ones. Those stay last and in
-    /// order; returns the first of them.
+    /// Now and then, drops the nodes that lead to none of the last `live` ones. Those stay last and
+    /// in order; returns the first of them.
     pub fn sweep(&mut self, live: usize) -> u32 {
         if self.nodes.len() >= self.sweep_at {
             const DEAD: u32 = u32::MAX;

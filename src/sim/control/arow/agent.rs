@@ -10,7 +10,8 @@ use crate::sim::world::{VehicleId, World};
 
 /// A stage's message is repeated at this interval until it is answered.
 const REPEAT: Time = Time::from_millis(400);
-/// A vehicle that starts its discovery less than this before the end of another's is too late for that round.
+/// A vehicle that starts its discovery less than this before the end of another's is too late for
+/// that round.
 const LATE: Time = Time::from_millis(500);
 /// The clock constraints T_turn and T_wait, which the paper leaves open.
 const TURN_TIMEOUT: Time = Time::from_millis(30_000);
@@ -397,7 +398,8 @@ impl Agent {
             .extend((!self.answered.contains(&id)).then_some(id));
     }
 
-    /// A member takes the arbitrator's list and clock for its own, and catches up if it has missed a message.
+    /// A member takes the arbitrator's list and clock for its own, and catches up if it has missed
+    /// a message.
     fn accept(
         &mut self,
         stage: Location,

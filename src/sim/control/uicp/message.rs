@@ -39,7 +39,8 @@ pub enum Message {
         from: VehicleId,
     },
     LeadAck,
-    /// A leader asks the roadside unit whether a session is pending, and is told that it may start one.
+    /// A leader asks the roadside unit whether a session is pending, and is told that it may start
+    /// one.
     SessionReq {
         from: VehicleId,
     },

@@ -1,4 +1,5 @@
-//! The roadside units, as one: they know whether a session is pending, the exits' room, and who waits to walk.
+//! The roadside units, as one: they know whether a session is pending, the exits' room, and who
+//! waits to walk.
 
 use std::rc::Rc;
 
@@ -140,7 +141,8 @@ impl Roadside {
     }
 }
 
-/// Crosswalks whose users have waited longer than the leaders of their leg, unless an emergency vehicle is near.
+/// Crosswalks whose users have waited longer than the leaders of their leg, unless an emergency
+/// vehicle is near.
 fn closures(world: &dyn World, agents: &Agents) -> Vec<usize> {
     let mean = |waits: Vec<Time>| {
         waits.iter().map(|wait| wait.seconds()).sum::<f64>() / waits.len().max(1) as f64

@@ -1,4 +1,5 @@
-//! From the queues that a leader has heard of to a session: Algorithm 3, or any CPCMKP solver in its place.
+//! From the queues that a leader has heard of to a session: Algorithm 3, or any CPCMKP solver in
+//! its place.
 
 use std::rc::Rc;
 
@@ -13,7 +14,8 @@ use crate::sim::control::decider::Decider;
 use crate::sim::junction::Junction;
 use crate::sim::world::VehicleId;
 
-/// Eq. 12 gives a new arrival no profit, and a solver would be free to leave it standing at an empty junction.
+/// Eq. 12 gives a new arrival no profit, and a solver would be free to leave it standing at an
+/// empty junction.
 const SHORTEST_WAIT_SECONDS: f64 = 0.1;
 
 pub struct Scheduler {

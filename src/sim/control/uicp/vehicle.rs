@@ -262,7 +262,8 @@ impl Moment<'_> {
         }
     }
 
-    /// Eq. 15: the longer its session, the sooner a leader speaks. One that lacks the exits' room stays silent.
+    /// Eq. 15: the longer its session, the sooner a leader speaks. One that lacks the exits' room
+    /// stays silent.
     fn compete(
         &mut self,
         round: Round,

@@ -35,7 +35,8 @@ const UPSTREAM_ERROR: Metres = 3.0;
 enum Place {
     Waiting,
     Upstream,
-    /// On the approach, but not shown to the controller: in a lane that does not lead on, or behind one that is.
+    /// On the approach, but not shown to the controller: in a lane that does not lead on, or behind
+    /// one that is.
     Hidden {
         is_astray: bool,
     },
@@ -128,8 +129,8 @@ impl Sumo {
             .filter(|other| other.distance + other.length < car.vehicle.distance)
     }
 
-    /// A controller may rely on the order in a lane. So a vehicle changes lanes only behind all those that are shown,
-    /// and those behind it wait for that.
+    /// A controller may rely on the order in a lane. So a vehicle changes lanes only behind all
+    /// those that are shown, and those behind it wait for that.
     fn instructions(&self, car: &Car, command: Command) -> (Option<Speed>, i32, i32) {
         let vehicle = &car.vehicle;
         let stop = match car.place {

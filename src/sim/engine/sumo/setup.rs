@@ -58,7 +58,8 @@ pub fn prepare(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup,
 
 fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, Demand)> {
     let ((layout, paths), real) = (layout_of(scenario), |name| scenario.settings.real(name));
-    // SUMO checks no collisions at a junction of type `unregulated`, so the rules are switched off vehicle by vehicle.
+    // SUMO checks no collisions at a junction of type `unregulated`, so the rules are switched off
+    // vehicle by vehicle.
     let mut nodes = format!(
         r#"<nodes><node id="C" x="0" y="0" type="{}" radius="{SETBACK}"/>"#,
         node_type(rule).unwrap_or("priority")
@@ -128,7 +129,8 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
     let network = Network::read(&folder.join(NET))?;
     let site = Site::find(&network, Some("C"))?;
 
-    // SUMO has no Gipps model. Krauss with half as much reaction time again has the same steady headway.
+    // SUMO has no Gipps model. Krauss with half as much reaction time again has the same steady
+    // headway.
     let (tau, sigma) = if scenario.settings.text("following") == Some("gipps") {
         (1.5 * real("reaction"), 0.0)
     } else {
@@ -404,7 +406,8 @@ fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Ju
         })
     };
     let movements = site.links.iter().map(movement).collect::<Option<_>>()?;
-    // Where a lane has two links to one edge, SUMO picks between them, so each has the foes of both.
+    // Where a lane has two links to one edge, SUMO picks between them, so each has the foes of
+    // both.
     let all = 0..site.links.len();
     let twins = |a: usize| {
         all.clone().filter(move |&other| {

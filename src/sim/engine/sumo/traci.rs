@@ -1,4 +1,5 @@
-//! The part of the TraCI protocol that the engine needs. Commands are sent in one batch with each step.
+//! The part of the TraCI protocol that the engine needs. Commands are sent in one batch with each
+//! step.
 
 use std::io::{Read, Write};
 use std::net::TcpStream;

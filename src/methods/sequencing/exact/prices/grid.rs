@@ -9,7 +9,8 @@ use crate::problem::Time;
 const MOST_SLOTS: i64 = 1 << 20;
 const MOST_CELLS: usize = 1 << 24;
 
-/// The slots in which a job's entry is priced. The last stands for every later one too, and is free.
+/// The slots in which a job's entry is priced. The last stands for every later one too, and is
+/// free.
 #[derive(Clone, Copy)]
 pub struct Window {
     pub first: usize,
@@ -105,7 +106,8 @@ impl Grid {
     }
 }
 
-/// The slot length near the shortest separation over `resolution` that rounds the separations down least.
+/// The slot length near the shortest separation over `resolution` that rounds the separations down
+/// least.
 fn faithful_step(block: &Block, resolution: i64) -> Option<i64> {
     let movements = 0..block.movements();
     let pairs = movements

@@ -1,8 +1,9 @@
 //! A Lagrangian bound on total delay: lanes pay for the time that they occupy the junction.
 //!
-//! Given a price for each movement and time slot, every lane finds its cheapest schedule alone. Their
-//! costs, less the most that compatible movements could pay together, bound the delay from below for any
-//! prices. Good prices come from subgradient ascent, first on a coarse grid and then on finer ones.
+//! Given a price for each movement and time slot, every lane finds its cheapest schedule alone.
+//! Their costs, less the most that compatible movements could pay together, bound the delay from
+//! below for any prices. Good prices come from subgradient ascent, first on a coarse grid and then
+//! on finer ones.
 
 mod ascent;
 mod grid;

@@ -1,4 +1,5 @@
-//! Each lane's cheapest schedule at given prices, by dynamic programming from its last job to its first.
+//! Each lane's cheapest schedule at given prices, by dynamic programming from its last job to its
+//! first.
 
 use super::grid::Grid;
 use crate::methods::sequencing::exact::block::Block;

@@ -3,13 +3,15 @@
 use super::plans::Plans;
 use crate::methods::sequencing::exact::block::{Block, Job};
 
-/// Refunds are tabulated for each subset of at most this many lanes. Other lanes count as always ready.
+/// Refunds are tabulated for each subset of at most this many lanes. Other lanes count as always
+/// ready.
 const MOST_TRACKED: usize = 8;
 const MOST_REFUNDS: usize = 1 << 22;
 
 pub struct Table {
     plans: Plans,
-    /// For each slot and set of tracked lanes: the most that these lanes could pay from that slot on.
+    /// For each slot and set of tracked lanes: the most that these lanes could pay from that slot
+    /// on.
     refunds: Vec<i64>,
     tracked: usize,
     jobs: Vec<Priced>,
@@ -140,7 +142,8 @@ impl Table {
         } in lanes
         {
             let (from, opposed, priced) = (slot(ready), slot(opposed), &self.jobs[job]);
-            // Until a foe is ready the lane is refunded whatever it does, so it may as well be charged.
+            // Until a foe is ready the lane is refunded whatever it does, so it may as well be
+            // charged.
             total += if from < opposed && priced.continues {
                 let paid = self.plans.paid(priced.movement);
                 (paid[opposed] + self.plans.alone(job, opposed))
