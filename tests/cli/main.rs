@@ -2,6 +2,13 @@
 
 mod support;
 
+#[expect(
+    dead_code,
+    reason = "a test builds it as a crate; here it is only linted"
+)]
+#[path = "../fixtures/every-answer.rs"]
+mod every_answer;
+
 mod examples;
 mod export;
 mod faults;
