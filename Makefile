@@ -9,7 +9,7 @@ STUDY := instances/studies/bench.toml
 OUT := notebooks-out$(if $(filter command line,$(origin STUDY)),/$(basename $(notdir $(STUDY))))
 RUN_FLAGS := $(if $(JOBS),--jobs $(JOBS))
 
-.PHONY: bench papers performance build quick test test-plugin test-sumo test-slurm test-cpsat lint microbench packages
+.PHONY: bench papers performance build quick test test-plugin test-sumo test-slurm test-cpsat test-latex lint microbench packages
 
 bench: build
 	$(GIVEWAY) run "$(STUDY)" --out "$(OUT)" $(RUN_FLAGS)
@@ -56,6 +56,10 @@ test-slurm: packages
 	@scripts/install-packages slurm
 	$(TEST) --test cli --no-run
 	scripts/with-slurm $(TEST) --test cli -- --ignored slurm::
+
+test-latex: packages
+	@scripts/install-packages latex
+	$(TEST) --test cli -- --ignored latex::
 
 test-plugin: packages
 	$(TEST) --test cli -- --ignored rust_plugins::

@@ -35,7 +35,7 @@ pub fn read_instance(path: &Path) -> Result<Instance> {
 pub fn tell(event: Event) {
     match event {
         Event::Warning(text) => warn(text),
-        Event::Note(text) => eprintln!("{text}"),
+        Event::Note(text) => eprintln!("{}", printable(&text)),
         Event::Started { name, runs, to_do } => eprintln!("{name}: {runs} runs, {to_do} to do"),
         Event::RunStored => {}
     }

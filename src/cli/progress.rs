@@ -13,15 +13,18 @@ const LOGGED_STEPS: u64 = 10;
 
 pub struct Progress {
     bar: ProgressBar,
+    /// Slurm's tasks tell of no single run.
+    is_local: bool,
     /// Its lock also keeps the events of several jobs apart.
     warnings: Mutex<Vec<String>>,
 }
 
 impl Progress {
-    pub fn new() -> Result<Self> {
+    pub fn new(is_local: bool) -> Result<Self> {
         let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {elapsed}")?;
         Ok(Self {
             bar: ProgressBar::hidden().with_style(style),
+            is_local,
             warnings: Mutex::default(),
         })
     }
@@ -37,9 +40,11 @@ impl Progress {
             Event::Started { to_do, .. } => {
                 self.bar.set_length(to_do as u64);
                 self.bar.reset_elapsed();
-                self.bar
-                    .set_draw_target(indicatif::ProgressDrawTarget::stderr());
-                self.bar.tick();
+                if self.is_local {
+                    self.bar
+                        .set_draw_target(indicatif::ProgressDrawTarget::stderr());
+                    self.bar.tick();
+                }
             }
             _ => {}
         }

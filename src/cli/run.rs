@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments, runner: Runner) -> Result<()> {
         place,
         command: command(arguments),
     };
-    let progress = Arc::new(Progress::new()?);
+    let progress = Arc::new(Progress::new(place == Place::Local)?);
     let shown = progress.clone();
     let runner = runner
         .jobs(arguments.jobs.map_or(0, |jobs| jobs.get().into()))

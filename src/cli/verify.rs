@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::externals::{EXTERNAL, Externals, parse_time_limit};
 use super::interrupt;
 use super::print::say;
-use crate::conformance::{Trial, Verdict, verify};
+use crate::conformance::{Trial, Verdict, case, large_case, verify};
 use crate::files::output;
 use crate::problem::{Instance, Problem};
 use crate::solver::{Limits, Registry};
@@ -22,6 +22,9 @@ pub struct Arguments {
     /// Instances of each problem
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
     cases: u64,
+    /// Give the instances far-off times and values of many digits
+    #[arg(long)]
+    large: bool,
     /// Test only this problem
     #[arg(long, value_parser = ["sequencing", "cpcmkp"])]
     problem: Option<String>,
@@ -58,12 +61,13 @@ pub fn run(arguments: &Arguments, registry: Registry) -> Result<ExitCode> {
                 .as_ref()
                 .is_none_or(|name| *name == problem.to_string())
     };
+    let cases = if arguments.large { large_case } else { case };
     let mut took_any = false;
     for problem in [Problem::Sequencing, Problem::Cpcmkp]
         .into_iter()
         .filter(is_asked)
     {
-        match verify(problem, arguments.cases, solve)? {
+        match verify(problem, arguments.cases, cases, solve)? {
             Verdict::Passed {
                 answered,
                 proved,

@@ -4,8 +4,10 @@
 
 mod brute;
 mod cases;
+mod large;
 
 pub use cases::case;
+pub use large::large_case;
 
 use crate::problem::file::{CpcmkpFile, SequencingFile};
 use crate::problem::{Instance, Problem, Value};
@@ -13,6 +15,9 @@ use crate::solver::{Outcome, Status};
 
 /// Brute force is instant up to here.
 const MOST_VEHICLES: usize = 8;
+
+/// [`case`] or [`large_case`].
+pub type Cases = fn(Problem, u64, usize) -> Instance;
 
 /// A solver's outcome on a case, and whether the solver had to be killed.
 pub struct Trial {
@@ -36,6 +41,7 @@ pub enum Verdict {
 pub fn verify<E>(
     problem: Problem,
     cases: u64,
+    case: Cases,
     solve: impl Fn(&Instance) -> Result<Trial, E>,
 ) -> Result<Verdict, E> {
     let examine = |instance: &Instance| {
@@ -104,7 +110,7 @@ pub fn fault(instance: &Instance, outcome: &Outcome) -> Option<String> {
         }
         _ if cause().contains("rejected") => Some(cause()),
         // A heuristic may miss a deadline, but without one every order is feasible.
-        (Status::NoSolution, _) if !has_deadlines => {
+        (Status::NoSolution, _) if !has_deadlines && !outcome.gave_up => {
             Some(format!("it found no solution. {}", cause()).trim().into())
         }
         _ => None,

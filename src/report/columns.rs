@@ -8,6 +8,7 @@ use polars::prelude::{
 };
 
 use super::frame::{self, number_name, text_name};
+use super::means::Averaged;
 use super::run::Run;
 use crate::InputError;
 use crate::files::input;
@@ -77,6 +78,19 @@ impl Column {
         } else {
             frame::number(&self.name) * lit(self.display_factor())
         }
+    }
+
+    /// What its means are taken of, in the unit that is displayed.
+    pub fn averaged(&self) -> Averaged {
+        match self.name.as_str() {
+            "delay_reduction" => Averaged::Saving(self.display_factor()),
+            _ => self.shown_expr().into(),
+        }
+    }
+
+    /// Whether it tells solvers apart rather than instances.
+    pub fn is_of_solver(&self) -> bool {
+        self.name == "solver" || self.name == "spec" || self.option.is_some()
     }
 
     /// What tells its values apart in a query.
@@ -151,6 +165,12 @@ impl Column {
         }
         parts
     }
+}
+
+/// The key of the runs that are compared in a table or figure with these rows or axes.
+pub fn contest(columns: &[&Column]) -> Result<Expr> {
+    let of_instances = columns.iter().filter(|column| !column.is_of_solver());
+    frame::first_seen(&Vec::from_iter(of_instances.map(|column| column.key())))
 }
 
 pub struct Columns(IndexMap<String, Column>);

@@ -18,9 +18,16 @@ pub fn of(
     baseline: &str,
 ) -> Result<Vec<Definition>> {
     let mut definitions = results();
-    let reduction = Source::Query(delay_reduction(runs, baseline)?);
+    let usual = baseline_delay(runs, baseline)?;
+    let reduction = Source::Query(delay_reduction(usual.clone()));
     definitions.push(define("delay_reduction", "Delay reduction", "%", reduction).best(Higher));
     definitions.extend(resources());
+    definitions.push(define(
+        "baseline_delay",
+        "Baseline delay",
+        "s",
+        Source::Query(usual),
+    ));
 
     let records = runs.iter().filter_map(Run::record);
     let mut measures = IndexSet::from(["mean_delay"]);
@@ -112,8 +119,8 @@ fn results() -> Vec<Definition> {
     ]
 }
 
-/// The share that a run saves of the baseline's mean delay on the same instance.
-fn delay_reduction(runs: &[Run], baseline: &str) -> Result<Expr> {
+/// The baseline's mean delay on the same instance.
+fn baseline_delay(runs: &[Run], baseline: &str) -> Result<Expr> {
     let baselines = runs
         .iter()
         .filter(|run| run.solver.label.eq_ignore_ascii_case(baseline));
@@ -123,14 +130,26 @@ fn delay_reduction(runs: &[Run], baseline: &str) -> Result<Expr> {
         .map(|solver| col(SOLVER).eq(lit(solver)));
     let is_baseline = tests.fold(col(SOLVER).is_null(), Expr::or);
 
+    let delay = || only_if(is_baseline.clone(), number("mean_delay"));
+    let (least, most) = (
+        delay().min().over([INSTANCE])?,
+        delay().max().over([INSTANCE])?,
+    );
+    // Exact if its repeats are equal.
+    Ok(when(least.clone().eq(most))
+        .then(least)
+        .otherwise(delay().mean().over([INSTANCE])?))
+}
+
+/// The share of that which one run saves.
+fn delay_reduction(usual: Expr) -> Expr {
     let own = || number("mean_delay");
-    let usual = only_if(is_baseline, own()).mean().over([col(INSTANCE)])?;
     let has_none = usual.clone().eq(lit(0.0)).and(own().eq(lit(0.0)));
-    Ok(when(usual.clone().gt(lit(0.0)))
+    when(usual.clone().gt(lit(0.0)))
         .then(lit(1.0) - own() / usual)
         .when(has_none)
         .then(lit(0.0))
-        .otherwise(no_number()))
+        .otherwise(no_number())
 }
 
 fn resources() -> Vec<Definition> {

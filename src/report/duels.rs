@@ -1,4 +1,4 @@
-//! Each solver against each other, on the instances that both take: wins, losses and tests.
+//! Each solver against each other, on the instances that both were given: wins, losses and tests.
 
 use anyhow::Result;
 use polars::prelude::{DataFrame, IntoLazy, SortMultipleOptions, col, lit};
@@ -10,8 +10,8 @@ use super::table::{Cell, Table};
 use crate::study::plan::Subject;
 
 const NOTE: &str = "Wins are by objective (in a simulation, mean delay), and a run without a \
-    solution loses to any with one. The p-values are from two-sided paired Wilcoxon tests, with \
-    Holm's correction over the pairs of each problem.";
+    solution, or that declines, loses to any with one. The p-values are from two-sided \
+    paired Wilcoxon tests, with Holm's correction over the pairs of each problem.";
 /// More solvers give more pairs than anyone reads.
 const MOST_PAIRED: usize = 40;
 

@@ -30,20 +30,3 @@ pub fn markdown(text: &str) -> String {
     };
     printable(text).chars().map(escape).collect()
 }
-
-pub fn latex(text: &str) -> String {
-    let escape = |letter: char| match letter {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{letter}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' => "\\textasciitilde{}".into(),
-        '^' => "\\textasciicircum{}".into(),
-        '<' => "\\textless{}".into(),
-        '>' => "\\textgreater{}".into(),
-        '|' => "\\textbar{}".into(),
-        '±' => "$\\pm$".into(),
-        '†' => "\\dag{}".into(),
-        '–' => "--".into(),
-        _ => letter.to_string(),
-    };
-    printable(text).chars().map(escape).collect()
-}

@@ -3,27 +3,19 @@
 use anyhow::Result;
 
 use super::frame::Fact;
-use super::ranking::Ranking;
+use super::ranking::{Ranking, Standing};
 use super::results::Results;
 use super::summary::{Line, Summary};
-use super::table::significant;
+use super::table::{are_tied, significant};
 use crate::study::plan::Subject;
 
 const MOST_FAMILIES: usize = 12;
 
 pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec<String>> {
-    let mut findings = Vec::new();
-    if let [first, second, ..] = &ranking.standings[..] {
-        let name = |solver: usize| &results.solvers[solver].label;
-        let [own, next] = [first, second].map(|standing| format!("{:.0}%", 100.0 * standing.score));
-        findings.push(format!(
-            "{} ranks first, winning {own} of its comparisons; {} is next, with {next}.",
-            name(first.solver),
-            name(second.solver)
-        ));
-    }
+    let problems = ranking.standings.chunk_by(|a, b| a.subject == b.subject);
+    let mut findings = Vec::from_iter(problems.filter_map(|standings| winners(standings, results)));
     let families = summary.lines.chunk_by(Line::shares_family);
-    findings.extend(families.take(MOST_FAMILIES).filter_map(leader));
+    findings.extend(families.take(MOST_FAMILIES).filter_map(leaders));
     if results.runs.iter().any(|run| run.reference.is_some()) {
         findings.push(summary.reference_note.clone());
     }
@@ -38,36 +30,106 @@ pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec
     Ok(findings)
 }
 
-/// Who does best on a family, among the solvers that solved all of it.
-fn leader(lines: &[Line]) -> Option<String> {
-    let is_simulation = lines[0].subject() == Subject::Simulation;
-    let merit = |line: &Line| {
-        Some((
-            if is_simulation { line.delay } else { line.gap }.mean?,
-            line.seconds.mean?,
-        ))
+fn winners(standings: &[Standing], results: &Results) -> Option<String> {
+    let name = |standing: &Standing| results.solvers[standing.solver].label.as_str();
+    let percent = |standing: &Standing| format!("{:.0}%", 100.0 * standing.score);
+    let ranked = &standings[..standings.partition_point(|standing| standing.rank.is_some())];
+    let (first, rest) =
+        ranked.split_at(ranked.partition_point(|standing| standing.rank == Some(1)));
+    let best = first.first()?;
+    let claim = match first {
+        [only] => format!(
+            "{} ranks first, winning {} of its",
+            name(only),
+            percent(best)
+        ),
+        _ => format!(
+            "{} tie for first, winning {} of their",
+            listed(first.iter().map(name)),
+            percent(best)
+        ),
     };
-    let complete = lines
+    let next = rest
+        .first()
+        .map(|next| format!("; {} is next, with {}", name(next), percent(next)));
+    let left_out = not_compared(standings[ranked.len()..].iter().map(name));
+    Some(format!(
+        "In {}, {claim} comparisons{}.{left_out}",
+        best.subject,
+        next.unwrap_or_default()
+    ))
+}
+
+/// Who does best on a family, among the solvers with a sound result on all of it.
+fn leaders(lines: &[Line]) -> Option<String> {
+    let (family, is_simulation) = (lines[0].family(), lines[0].subject() == Subject::Simulation);
+    let merit = |line: &Line| {
+        let quality = if is_simulation { line.delay } else { line.gap };
+        let is_sound =
+            line.counts.failed == 0 && !quality.is_partial() && !line.seconds.is_partial();
+        quality.mean.zip(line.seconds.mean).filter(|_| is_sound)
+    };
+    let rivals = Vec::from_iter(lines.iter().filter_map(|line| Some((line, merit(line)?))));
+    if rivals.len() < 2 {
+        return None;
+    }
+    let takes_part = |line: &&Line| line.counts.unsupported < line.runs.len();
+    let others = lines
         .iter()
-        .filter(|line| line.counts.failed == 0 && line.gap.lacking == 0);
-    let (line, (value, seconds)) = complete
-        .filter_map(|line| Some((line, merit(line)?)))
-        .min_by(|(_, a), (_, b)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)))?;
-    let (family, solver) = (line.family(), line.solver());
+        .filter(takes_part)
+        .filter(|line| merit(line).is_none());
+    let left_out = not_compared(others.map(Line::solver));
+    let least = rivals
+        .iter()
+        .map(|&(_, (quality, _))| quality)
+        .reduce(f64::min)?;
+    let best = rivals
+        .iter()
+        .filter(|&&(_, (quality, _))| are_tied(quality, least));
     if is_simulation {
+        let names = listed(best.map(|(line, _)| line.solver()));
+        let delay = significant(least);
         return Some(format!(
-            "On {family}, {solver} has the lowest mean delay: {} s.",
-            significant(value)
+            "On {family}, the lowest mean delay is {delay} s, under {names}.{left_out}"
         ));
     }
-    let saving = line
-        .reduction
-        .mean
-        .filter(|&share| share > 0.0)
-        .map(|share| format!(", and saves {:.0}% of the baseline's delay", 100.0 * share));
-    let (gap, seconds) = (significant(100.0 * value), significant(seconds));
+
+    let soonest = best
+        .clone()
+        .map(|&(_, (_, seconds))| seconds)
+        .reduce(f64::min)?;
+    let first = Vec::from_iter(best.filter(|&&(_, (_, seconds))| are_tied(seconds, soonest)));
+    let saving = match first[..] {
+        [(line, _)] if !line.reduction.is_partial() && line.reduction.mean > Some(0.0) => {
+            format!(
+                " It saves {:.0}% of the baseline's delay.",
+                100.0 * line.reduction.mean?
+            )
+        }
+        _ => String::new(),
+    };
+    let names = listed(first.iter().map(|(line, _)| line.solver()));
+    let (gap, seconds) = (significant(100.0 * least), significant(soonest));
     Some(format!(
-        "On {family}, {solver} reaches the lowest mean gap soonest: {gap}% in {seconds} s{}.",
-        saving.unwrap_or_default()
+        "On {family}, the lowest mean gap, {gap}%, is reached soonest by {names}, in {seconds} s.\
+         {saving}{left_out}"
     ))
+}
+
+fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    const MOST: usize = 6;
+    match &Vec::from_iter(names)[..] {
+        all if all.len() > MOST => {
+            format!("{} and {} more", all[..MOST].join(", "), all.len() - MOST)
+        }
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        one => one.concat(),
+    }
+}
+
+fn not_compared<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    match listed(names) {
+        none if none.is_empty() => none,
+        names => format!(" Not compared, for failures or for instances left out: {names}."),
+    }
 }

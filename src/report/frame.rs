@@ -150,7 +150,9 @@ pub fn numbers_in(result: &DataFrame, name: &str) -> Result<Vec<Option<f64>>> {
 /// A column of counts or indices.
 pub fn counts_in(result: &DataFrame, name: &str) -> Result<Vec<usize>> {
     let numbers = numbers_in(result, name)?.into_iter();
-    Ok(numbers.map(|count| count.unwrap_or(0.0) as usize).collect())
+    Ok(numbers
+        .map(|count| count.unwrap_or(0.0).round() as usize)
+        .collect())
 }
 
 /// A column of lists, without their nulls.
@@ -199,6 +201,12 @@ impl<'a> Frame<'a> {
     pub fn with_indices(self, name: &str, index: impl Fn(&Run) -> Option<usize>) -> Result<Self> {
         let indices = self.spread(|run| Some(index(run)? as u64));
         self.with(Column::new(name.into(), indices))
+    }
+
+    /// Adds a column of numbers that the table does not have.
+    pub fn with_numbers(self, name: &str, number: impl Fn(&Run) -> Option<f64>) -> Result<Self> {
+        let numbers = self.spread(number);
+        self.with(Column::new(name.into(), numbers))
     }
 
     fn with(mut self, column: Column) -> Result<Self> {

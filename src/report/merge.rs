@@ -1,10 +1,18 @@
-//! The plans of several result folders, as one.
+//! The plans and records of several result folders, as one study.
+
+use std::sync::Arc;
+use std::time::Duration;
 
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::study::plan::{Catalogue, Plan, PlannedInstance, PlannedRun, PlannedSolver};
 use crate::study::presentation::Presentation;
+use crate::study::provenance::Provenance;
+use crate::study::record::Record;
+use crate::study::store::Records;
+
+pub type Stored = (Arc<Record>, Arc<Provenance>);
 
 #[derive(Default)]
 pub struct Merged {
@@ -14,78 +22,150 @@ pub struct Merged {
     pub units: IndexMap<String, String>,
     pub solvers: Vec<PlannedSolver>,
     pub instances: Vec<PlannedInstance>,
-    catalogue: Catalogue,
-    pub runs: Vec<PlannedRun>,
-    seen: FxHashSet<(usize, usize, String)>,
-    /// The time and memory limits of each instance and solver.
-    limits: FxHashMap<(usize, usize), (std::time::Duration, u64)>,
+    pub runs: Vec<(PlannedRun, Option<Stored>)>,
     pub warnings: Vec<String>,
+    /// Where a record could not be read.
+    pub damaged: Vec<String>,
+    catalogue: Catalogue,
+    /// By instance, solver and id: the places in `runs`.
+    rows: FxHashMap<(usize, usize, String), Vec<usize>>,
+    /// Of all folders, by id.
+    records: FxHashMap<String, Stored>,
+    /// The time and memory limits of each instance and solver.
+    limits: FxHashMap<(usize, usize), (Duration, u64)>,
 }
 
 impl Merged {
-    pub fn add(&mut self, plan: Plan, folder: &str) {
+    pub fn add(&mut self, plan: Plan, records: Records, folder: &str) {
         self.names.insert(plan.name);
         if !self.commands.contains(&plan.command) {
             self.commands.push(plan.command);
         }
         self.presentation.get_or_insert(plan.presentation);
         self.units.extend(plan.units);
-        let instances: Vec<usize> = plan
-            .instances
-            .into_iter()
-            .map(|instance| self.catalogue.add(instance, &mut self.instances))
+        let instances = self.place_instances(plan.instances);
+
+        let mut free: Vec<usize> = (0..self.solvers.len()).collect();
+        let labels: FxHashSet<String> = plan
+            .solvers
+            .iter()
+            .map(|solver| solver.label.clone())
             .collect();
-        let earlier = self.solvers.len();
-        let place = |(index, solver): (usize, PlannedSolver)| {
+        let mut solvers = Vec::new();
+        for (index, solver) in plan.solvers.into_iter().enumerate() {
             let own = plan.runs.iter().filter(|run| run.solver == index);
-            self.place(
-                solver,
-                earlier,
-                own.map(|run| (instances[run.instance], run)),
-                folder,
-            )
-        };
-        let solvers: Vec<usize> = plan.solvers.into_iter().enumerate().map(place).collect();
+            let runs = Vec::from_iter(own.map(|run| (instances[run.instance], run)));
+            let twin = self.twin(&solver, &runs, &free, &labels);
+            solvers.push(twin.unwrap_or_else(|| self.keep_apart(solver, &free, folder)));
+            free.retain(|&other| Some(other) != twin);
+        }
+
+        self.damaged.extend(records.damaged);
+        let provenances = Vec::from_iter(records.provenances.into_iter().map(Arc::new));
+        let mut own_records = FxHashMap::default();
+        for (id, (mut record, origin)) in records.by_id {
+            // Earlier releases stored late proofs and early time-outs as they were claimed.
+            record.outcome.hold_to(record.limits.time);
+            own_records.insert(id, (Arc::new(record), provenances[origin].clone()));
+        }
         for run in plan.runs {
+            let record = own_records.get(&run.id).cloned();
             let run = PlannedRun {
                 instance: instances[run.instance],
                 solver: solvers[run.solver],
                 ..run
             };
-            self.limits.insert(
-                (run.instance, run.solver),
-                (run.limits.time, run.limits.memory),
-            );
-            if self.seen.insert((run.instance, run.solver, run.id.clone())) {
-                self.runs.push(run);
+            self.add_run(run, record);
+        }
+        self.records.extend(own_records);
+    }
+
+    /// Gives the runs that their own folder lacks the record of another.
+    pub fn fill_gaps(&mut self) {
+        for (run, record) in self.runs.iter_mut().filter(|(_, record)| record.is_none()) {
+            *record = self.records.get(&run.id).cloned();
+        }
+    }
+
+    /// The same run from another folder is one more repeat, unless it is a copy of the same record.
+    fn add_run(&mut self, run: PlannedRun, record: Option<Stored>) {
+        self.limits.insert(
+            (run.instance, run.solver),
+            (run.limits.time, run.limits.memory),
+        );
+        let rows = self
+            .rows
+            .entry((run.instance, run.solver, run.id.clone()))
+            .or_default();
+        let finished = |record: &Option<Stored>| record.as_ref().map(|(record, _)| record.finished);
+        let is_known =
+            |&row: &usize| record.is_none() || finished(&self.runs[row].1) == finished(&record);
+        match rows[..] {
+            _ if rows.iter().any(is_known) => {}
+            [row] if self.runs[row].1.is_none() => self.runs[row].1 = record,
+            _ => {
+                rows.push(self.runs.len());
+                self.runs.push((run, record));
             }
         }
     }
 
-    /// A solver joins an earlier one of its name only if averaging their runs would mix nothing up.
-    fn place<'a>(
-        &mut self,
-        mut solver: PlannedSolver,
-        earlier: usize,
-        runs: impl Iterator<Item = (usize, &'a PlannedRun)> + Clone,
-        folder: &str,
-    ) -> usize {
-        let namesakes = (0..earlier).filter(|&index| self.solvers[index].label == solver.label);
-        let agrees = |index: usize| {
-            let same_limits = |(instance, run): (usize, &PlannedRun)| {
-                self.limits
-                    .get(&(instance, index))
-                    .is_none_or(|&limits| limits == (run.limits.time, run.limits.memory))
-            };
-            self.solvers[index] == solver && runs.clone().all(same_limits)
-        };
-        if let Some(index) = namesakes.clone().find(|&index| agrees(index)) {
-            return index;
+    /// An instance joins an earlier one of its family and content, whatever that is called.
+    fn place_instances(&mut self, instances: Vec<PlannedInstance>) -> Vec<usize> {
+        let mut earlier: FxHashMap<(String, String), Vec<usize>> = FxHashMap::default();
+        for (index, instance) in self.instances.iter().enumerate() {
+            earlier
+                .entry((instance.family.clone(), instance.hash.clone()))
+                .or_default()
+                .push(index);
         }
-        if namesakes.count() > 0 {
+        let place = |instance: PlannedInstance| match earlier
+            .get(&(instance.family.clone(), instance.hash.clone()))
+        {
+            Some(twins) => {
+                let namesake = twins
+                    .iter()
+                    .find(|&&twin| self.instances[twin].name == instance.name);
+                *namesake.unwrap_or(&twins[0])
+            }
+            None => self.catalogue.add(instance, &mut self.instances),
+        };
+        instances.into_iter().map(place).collect()
+    }
+
+    /// The earlier solver with the same settings, version and limits, however it is labelled. One
+    /// whose label is among the plan's `labels` waits for its namesake.
+    fn twin(
+        &self,
+        solver: &PlannedSolver,
+        runs: &[(usize, &PlannedRun)],
+        free: &[usize],
+        labels: &FxHashSet<String>,
+    ) -> Option<usize> {
+        let agrees = |&index: &usize| {
+            let other = &self.solvers[index];
+            let same_limits = |&(instance, run): &(usize, &PlannedRun)| {
+                let theirs = self.limits.get(&(instance, index));
+                theirs.is_none_or(|&limits| limits == (run.limits.time, run.limits.memory))
+            };
+            other.spec == solver.spec
+                && other.version == solver.version
+                && (other.label == solver.label || !labels.contains(&other.label))
+                && runs.iter().all(same_limits)
+        };
+        let twins = free.iter().copied().filter(agrees);
+        twins.min_by_key(|&index| self.solvers[index].label != solver.label)
+    }
+
+    fn keep_apart(&mut self, mut solver: PlannedSolver, earlier: &[usize], folder: &str) -> usize {
+        if earlier
+            .iter()
+            .any(|&index| self.solvers[index].label == solver.label)
+        {
             let label = format!("{} [{folder}]", solver.label);
             self.warnings.push(format!(
-                "`{}` differs between the folders in version, settings or limits; one is shown as `{label}`",
+                "`{}` differs between the folders in version, settings or limits; \
+                 one is shown as `{label}`",
                 solver.label
             ));
             solver.label = label;

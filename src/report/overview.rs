@@ -26,10 +26,8 @@ fn field<'a>(
     }
 }
 
-fn share(count: usize, line: &Line) -> Cell {
-    let mut cell = Cell::count(count);
-    cell.text += &format!("/{}", line.runs.len());
-    cell
+fn out_of(count: usize, line: &Line) -> Cell {
+    Cell::fraction(count, line.runs.len())
 }
 
 fn percent(mean: Mean) -> Mean {
@@ -75,6 +73,11 @@ pub fn data(summary: &Summary) -> Table {
         number("mean_delay_ci95", |line| line.delay.half_interval),
         number("delay_reduction", |line| line.reduction.mean),
         number("delay_reduction_ci95", |line| line.reduction.half_interval),
+        count("family_instances", |line| line.solved.expected),
+        count("gap_instances", |line| line.gap.instances),
+        count("seconds_instances", |line| line.seconds.instances),
+        count("delay_instances", |line| line.delay.instances),
+        count("delay_reduction_instances", |line| line.reduction.instances),
     ];
     let row = |line| fields.iter().map(|field| (field.cell)(line)).collect();
     Table {
@@ -116,8 +119,12 @@ fn solvers(
 ) -> Option<Table> {
     let saved = format!("Saved vs {} (%)", results.presentation.baseline);
     let fields = vec![
-        field("Solved", Higher, |line| share(line.counts.solved, line)),
-        field("Proved", Higher, |line| share(line.counts.proved, line)),
+        field("Solved", Higher, |line| {
+            out_of(line.counts.solved, line).compared_by(line.solved)
+        }),
+        field("Proved", Higher, |line| {
+            out_of(line.counts.proved, line).compared_by(line.proved)
+        }),
         field("Failed", None, |line| match line.counts.failed {
             0 => Cell::number(None),
             failed => Cell::count(failed),
@@ -127,17 +134,36 @@ fn solvers(
         field("Delay (s)", Lower, move |line| cell(line.delay)),
         field(&saved, Higher, move |line| cell(percent(line.reduction))),
     ];
-    let note = format!(
+    let mut note = format!(
         "{note} {} Time-outs and failures count at the limit.",
         summary.reference_note
     );
+    if summary
+        .lines
+        .iter()
+        .any(|line| line.reduction.mean.is_some())
+    {
+        note += " Saved is one minus the ratio of the mean delays.";
+    }
+    let has_no_ratio = |line: &Line| line.delay.mean > Some(0.0) && line.reduction.mean.is_none();
+    let is_idle_baseline = |line: &Line| {
+        line.solver()
+            .eq_ignore_ascii_case(&results.presentation.baseline)
+            && line.delay.mean == Some(0.0)
+    };
+    let mut families = summary.lines.chunk_by(Line::shares_family);
+    if families.any(|lines| lines.iter().any(is_idle_baseline) && lines.iter().any(has_no_ratio)) {
+        note += " There is none where the baseline has no delay at all.";
+    }
     let table = of_solvers(summary, fields, &note)?;
     Some(table.named("summary", "Solvers by family"))
 }
 
 fn times(summary: &Summary, results: &Results) -> Option<Table> {
     let fields = vec![
-        field("Timed out", None, |line| share(line.counts.timed_out, line)),
+        field("Timed out", None, |line| {
+            out_of(line.counts.timed_out, line)
+        }),
         field("Mean (s)", Lower, |line| Cell::mean(line.seconds)),
         field("SGM (s)", Lower, |line| Cell::mean(line.shifted)),
         field("SGM, common (s)", Lower, |line| Cell::mean(line.common)),
@@ -162,7 +188,7 @@ fn controllers(
     note: &str,
 ) -> Option<Table> {
     let mut fields = vec![field("Completed", None, |line| {
-        share(line.counts.solved, line)
+        out_of(line.counts.solved, line)
     })];
     for (index, name) in SIMULATION_MEASURES.into_iter().enumerate() {
         if let Ok(column) = results.columns.get(name) {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use polars::prelude::{Expr, col};
 
-use super::columns::Column;
+use super::columns::{Column, contest};
 use super::frame::{Frame, SOLVER, first_seen};
 use super::groups::Group;
 use super::results::{Results, time_limit_note};
@@ -24,7 +24,7 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     }
 
     let (table, subject) = match values[..] {
-        [value] if !keys.iter().any(|key| is_of_solver(key)) => (
+        [value] if !keys.iter().any(|key| key.is_of_solver()) => (
             by_solver(&frame, &keys, value)?,
             value.heading() + ": means",
         ),
@@ -50,10 +50,6 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     Ok(Table { note, ..table }.named(&spec.name, title))
 }
 
-fn is_of_solver(column: &Column) -> bool {
-    column.name == "solver" || column.option.is_some()
-}
-
 fn row_key(columns: &[&Column]) -> Result<Expr> {
     first_seen(&Vec::from_iter(columns.iter().map(|column| column.key())))
 }
@@ -75,7 +71,8 @@ fn mixes_solvers(frame: &Frame, keys: &[&Column]) -> Result<bool> {
 fn by_solver(frame: &Frame, keys: &[&Column], value: &Column) -> Result<Table> {
     let solvers = frame.by_solver()?.list;
     let cells = frame.group_by(&[row_key(keys)?, col(SOLVER)])?;
-    let [means] = cells.means([value.shown_expr()])?;
+    let cells = cells.compared_within(contest(keys)?);
+    let [means] = cells.means([value.averaged()])?;
     let cells: Vec<(&Group, Mean)> = cells.list.iter().zip(means).collect();
 
     let mut table = Table::with_headings(keys.iter().map(|key| key.heading()));
@@ -102,13 +99,9 @@ fn by_solver(frame: &Frame, keys: &[&Column], value: &Column) -> Result<Table> {
 
 /// A column for each value. Rows that differ only in their solver compete for bold.
 fn by_value(frame: &Frame, keys: &[&Column], values: &[&Column]) -> Result<Table> {
-    let of_instances: Vec<&Column> = keys
-        .iter()
-        .copied()
-        .filter(|key| !is_of_solver(key))
-        .collect();
-    let rows = frame.group_by(&[row_key(keys)?, row_key(&of_instances)?])?;
-    let means = rows.all_means(values.iter().map(|value| value.shown_expr()).collect())?;
+    let rows = frame.group_by(&[row_key(keys)?, contest(keys)?])?;
+    let rows = rows.compared_within(contest(keys)?);
+    let means = rows.all_means(&Vec::from_iter(values.iter().map(|value| value.averaged())))?;
 
     let mut table = Table::with_headings(keys.iter().chain(values).map(|column| column.heading()));
     for (index, group) in rows.list.iter().enumerate() {

@@ -1,31 +1,41 @@
-//! One ranking of the solvers, from comparisons instance by instance.
+//! A ranking of the solvers of each problem, from comparisons instance by instance.
 
 use anyhow::Result;
-use polars::prelude::{DataFrame, DataType, IntoLazy, SortMultipleOptions, col, len, lit, when};
+use polars::prelude::{
+    DataFrame, DataType, IntoLazy, LazyFrame, SortMultipleOptions, col, len, lit, when,
+};
 
 use super::columns::Better;
 use super::duels;
 use super::frame::{Fact, INSTANCE, QUALITY, SOLVER, SUBJECT, counts_in, number, numbers_in};
+use super::means::{anywhere, steady_mean};
 use super::results::Results;
-use super::run::{Run, UNSOLVED};
+use super::run::UNSOLVED;
+use super::statistics::Mean;
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
 
-const NOTE: &str = "The score is the share of one-to-one comparisons won, on the instances that \
-    both solvers take. The better objective wins, then a proof, then the shorter time; in a \
-    simulation, the lower mean delay.";
+const NOTE: &str = "The score is the share of one-to-one comparisons won. The better objective \
+    wins, then a proof, then the shorter time; in a simulation, the lower mean delay. A declined \
+    instance is lost. Only solvers that were given all instances of a problem are ranked, against \
+    each other.";
 
 pub struct Standing {
+    pub subject: Subject,
     pub solver: usize,
+    /// Only for a solver that was given all instances of the problem.
+    pub rank: Option<usize>,
     /// The share of its comparisons that it wins, with a tie as half.
     pub score: f64,
     instances: usize,
-    /// Instances on which no solver has a better objective.
+    /// Of the problem.
+    all_instances: usize,
+    /// Instances on which no rival has a better objective.
     best: usize,
 }
 
 pub struct Ranking {
-    /// Best first.
+    /// By problem: the ranked ones, best first, and then the others.
     pub standings: Vec<Standing>,
     showings: DataFrame,
 }
@@ -33,8 +43,25 @@ pub struct Ranking {
 impl Ranking {
     pub fn of(results: &Results) -> Result<Self> {
         let showings = showings(results)?;
-        let mut standings = standings(&showings)?;
+        let all = || showings.clone().lazy();
+        let is_whole = col("instances").eq(col("all instances"));
+        let mut standings = scores(all().filter(is_whole))?;
         standings.sort_by(|a, b| b.score.total_cmp(&a.score));
+        for index in 0..standings.len() {
+            let own = &standings[index];
+            let is_ahead =
+                |other: &&Standing| other.subject == own.subject && other.score > own.score;
+            standings[index].rank = Some(1 + standings.iter().filter(is_ahead).count());
+        }
+        let mut others = scores(all())?;
+        others.retain(|other| {
+            let is_same = |ranked: &Standing| {
+                (ranked.subject, ranked.solver) == (other.subject, other.solver)
+            };
+            !standings.iter().any(is_same)
+        });
+        standings.extend(others);
+        standings.sort_by_key(|standing| standing.subject as usize);
         Ok(Self {
             standings,
             showings,
@@ -51,46 +78,78 @@ impl Ranking {
     }
 
     fn overall(&self, results: &Results) -> Table {
-        let mut table =
-            Table::with_headings(["Rank", "Solver", "Score (%)", "Instances", "Best on"]);
-        for standing in &self.standings {
-            let ahead = self
-                .standings
-                .partition_point(|other| other.score > standing.score);
-            table.rows.push(vec![
-                Cell::count(1 + ahead),
+        let mut table = Table::with_headings([
+            "Problem",
+            "Rank",
+            "Solver",
+            "Score (%)",
+            "Instances",
+            "Best on",
+        ]);
+        let row = |standing: &Standing| {
+            let score = Mean {
+                mean: Some(100.0 * standing.score),
+                instances: standing.instances,
+                expected: standing.all_instances,
+                ..Mean::default()
+            };
+            vec![
+                Cell::text(standing.subject),
+                standing.rank.map_or(Cell::number(None), Cell::count),
                 Cell::text(&results.solvers[standing.solver].label),
-                Cell::number(100.0 * standing.score),
+                Cell::mean(score),
                 Cell::count(standing.instances),
                 Cell::count(standing.best),
-            ]);
+            ]
+        };
+        for standings in self.standings.chunk_by(|a, b| a.subject == b.subject) {
+            let mut rows = Vec::from_iter(standings.iter().map(row));
+            mark_best(rows.iter_mut().map(|row| &mut row[3]), Better::Higher);
+            table.rows.extend(rows);
         }
-        mark_best(table.rows.iter_mut().map(|row| &mut row[2]), Better::Higher);
         table.note = NOTE.into();
         table.named("ranking", "Overall ranking")
     }
 }
 
 /// How each solver did on each instance, averaged over its repeats: `quality`, `unproved` and
-/// `seconds`. Less is better in each.
+/// `seconds`. Less is better in each. With them go the solver's `instances` and the problem's.
 fn showings(results: &Results) -> Result<DataFrame> {
-    let attempts = results.frame().filter(Run::was_attempted).lazy()?;
-    let attempts = attempts.with_columns([
+    let attempted = |keys: &[_]| anywhere(Fact::Attempted.expr(), keys);
+    let is_unfinished = anywhere(Fact::Missing.expr(), &[col(INSTANCE), col(SOLVER)])?;
+    let runs = results.frame().lazy()?.with_columns([
+        attempted(&[col(INSTANCE)])?.alias("is open"),
+        attempted(&[col(SUBJECT), col(SOLVER)])?.alias("takes part"),
+        is_unfinished.alias("is unfinished"),
         Fact::Proved
             .expr()
             .not()
             .cast(DataType::Float64)
             .alias("unproved"),
         number("charged_seconds")
-            .fill_null(lit(0.0))
+            .fill_null(number("time_limit"))
             .alias("seconds"),
     ]);
-    let repeats = attempts.group_by_stable([SUBJECT, INSTANCE, SOLVER]);
-    let means = [QUALITY, "unproved", "seconds"].map(|name| col(name).mean());
-    Ok(repeats.agg(means).collect()?)
+    let all_instances = col(INSTANCE).n_unique().over([SUBJECT])?;
+    let runs = runs
+        .filter(col("is open"))
+        .with_column(all_instances.alias("all instances"));
+    let runs = runs.filter(col("takes part").and(col("is unfinished").not()));
+    // Summed in order of size, the same objectives give the same mean in any order of repeats.
+    let runs = runs.sort(
+        [QUALITY],
+        SortMultipleOptions::default().with_maintain_order(true),
+    );
+    let repeats = runs.group_by_stable([SUBJECT, INSTANCE, SOLVER, "all instances"]);
+    let showings = repeats.agg([QUALITY, "unproved", "seconds"].map(steady_mean));
+    let instances = len().over([SUBJECT, SOLVER])?;
+    Ok(showings
+        .with_column(instances.alias("instances"))
+        .collect()?)
 }
 
-fn standings(showings: &DataFrame) -> Result<Vec<Standing>> {
+/// Without ranks, in the study's order.
+fn scores(showings: LazyFrame) -> Result<Vec<Standing>> {
     let is_simulation = || col(SUBJECT).eq(lit(Subject::Simulation as u64));
     let tie_breaker = |name: &str| {
         when(is_simulation())
@@ -100,8 +159,6 @@ fn standings(showings: &DataFrame) -> Result<Vec<Standing>> {
     };
     let merit = [INSTANCE, QUALITY, "unproved", "seconds"].map(col);
     let sorted = showings
-        .clone()
-        .lazy()
         .with_columns([tie_breaker("unproved"), tie_breaker("seconds")])
         .sort_by_exprs(&merit, SortMultipleOptions::default())
         .with_row_index("place", None);
@@ -116,26 +173,24 @@ fn standings(showings: &DataFrame) -> Result<Vec<Standing>> {
         is_least.and(col(QUALITY).neq(lit(UNSOLVED))).alias("best"),
     ]);
     let totals = scored
-        .group_by([SOLVER])
-        .agg([
-            col("points").sum(),
-            col("comparisons").sum(),
-            col("best").sum(),
-            len().alias("instances"),
-        ])
+        .group_by([SUBJECT, SOLVER, "instances", "all instances"])
+        .agg(["points", "comparisons", "best"].map(|name| col(name).sum()))
         .filter(col("comparisons").gt(lit(0.0)))
         .with_column((col("points") / col("comparisons")).alias("score"))
-        .sort([SOLVER], SortMultipleOptions::default())
+        .sort([SUBJECT, SOLVER], SortMultipleOptions::default())
         .collect()?;
 
-    let solvers = counts_in(&totals, SOLVER)?;
+    let counts = |name| counts_in(&totals, name);
+    let (subjects, solvers, best) = (counts(SUBJECT)?, counts(SOLVER)?, counts("best")?);
+    let (instances, all_instances) = (counts("instances")?, counts("all instances")?);
     let scores = numbers_in(&totals, "score")?;
-    let instances = counts_in(&totals, "instances")?;
-    let best = counts_in(&totals, "best")?;
     let standing = |row: usize| Standing {
+        subject: Subject::ALL[subjects[row]],
         solver: solvers[row],
+        rank: None,
         score: scores[row].unwrap_or(0.0),
         instances: instances[row],
+        all_instances: all_instances[row],
         best: best[row],
     };
     Ok((0..totals.height()).map(standing).collect())

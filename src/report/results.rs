@@ -8,7 +8,6 @@ use anyhow::Result;
 use bytesize::ByteSize;
 use indexmap::IndexSet;
 use polars::prelude::DataFrame;
-use rustc_hash::FxHashMap;
 
 use super::chart::{self, Style};
 use super::columns::Columns;
@@ -19,7 +18,7 @@ use super::{definitions, judge};
 use crate::study::plan::{PlannedRun, PlannedSolver};
 use crate::study::presentation::{Filter, Presentation};
 use crate::study::provenance::Provenance;
-use crate::study::store::{Records, Store};
+use crate::study::store::Store;
 use crate::{Error, InputError};
 
 /// The runs of a study, each held against the others for its gap and its claims.
@@ -54,22 +53,17 @@ impl Results {
 
     pub(crate) fn load(folders: &[PathBuf]) -> Result<Self> {
         let mut merged = Merged::default();
-        let mut records = Records::default();
         for folder in folders {
             let store = Store::at(folder);
-            merged.add(store.read_plan()?, &folder.display().to_string());
-            store.read_records(&mut records)?;
+            let name = folder.display().to_string();
+            merged.add(store.read_plan()?, store.read_records()?, &name);
         }
-        let provenances: Vec<_> = records.provenances.into_iter().map(Arc::new).collect();
-        let mut by_id = FxHashMap::default();
-        for (id, (record, origin)) in records.by_id {
-            by_id.insert(id, (Arc::new(record), provenances[origin].clone()));
-        }
+        merged.fill_gaps();
         let instances: Vec<_> = merged.instances.into_iter().map(Arc::new).collect();
         let solvers: Vec<_> = merged.solvers.into_iter().map(Arc::new).collect();
-        let run = |(row, planned): (usize, PlannedRun)| Run {
+        let run = |(row, (planned, record)): (usize, (PlannedRun, _))| Run {
             row,
-            record: by_id.get(&planned.id).cloned(),
+            record,
             id: planned.id,
             instance_index: planned.instance,
             solver_index: planned.solver,
@@ -93,7 +87,7 @@ impl Results {
         warnings.extend(doubts(
             &runs,
             &provenances,
-            &records.damaged,
+            &merged.damaged,
             folders.len() > 1,
         ));
         Ok(Self {

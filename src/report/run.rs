@@ -96,8 +96,10 @@ impl Run {
 
     /// Solved, by a solver that ended of its own accord.
     pub fn is_finished(&self) -> bool {
+        let gave_up = self.outcome().is_some_and(|outcome| outcome.gave_up);
         self.is_solved()
             && !self.is_fault()
+            && !gave_up
             && self.limit().is_none_or(|limit| limit == Limit::Size)
     }
 
@@ -123,6 +125,23 @@ impl Run {
             self.reference?.value,
             self.time_limit(),
         ))
+    }
+
+    /// When it first came within this gap of the reference, or proved that there is no solution.
+    pub fn time_to_target(&self, tolerance: f64) -> Option<f64> {
+        let outcome = self.outcome().filter(|_| !self.is_fault())?;
+        if outcome.status == Status::Infeasible {
+            return self.charged_seconds();
+        }
+        let reference = self.reference?.value;
+        // The margin is for a gap of exactly 1% that comes out a hair above 0.01.
+        let is_within =
+            |objective| statistics::gap(objective, reference) <= tolerance * (1.0 + 1e-12);
+        let first = outcome
+            .trace
+            .iter()
+            .find(|point| is_within(point.objective))?;
+        Some(first.seconds.min(self.time_limit()))
     }
 
     pub fn measure(&self, name: &str) -> Option<f64> {

@@ -15,9 +15,35 @@ pub struct Mean {
     pub half_interval: Option<f64>,
     /// How many instances have a value.
     pub instances: usize,
+    /// How many have one among the means that it is compared with, or should have.
+    pub expected: usize,
     /// How many runs have none because they failed, are unsupported or are missing.
     pub lacking: usize,
+    /// How many of its simulations had a collision or a deadlock.
+    pub unsafe_runs: usize,
 }
+
+impl Mean {
+    /// Whether it cannot be compared with a mean over all of the instances.
+    pub fn is_partial(&self) -> bool {
+        self.shortfall().is_some()
+    }
+
+    /// In a few letters, which [`PARTIAL_NOTE`] explains.
+    pub fn shortfall(&self) -> Option<String> {
+        if self.instances < self.expected {
+            Some(format!("{}/{}", self.instances, self.expected))
+        } else if self.lacking > 0 {
+            Some(format!("{} left out", self.lacking))
+        } else {
+            (self.unsafe_runs > 0).then(|| format!("{} unsafe", self.unsafe_runs))
+        }
+    }
+}
+
+pub const PARTIAL_NOTE: &str = "Not compared with the others. (n/m): over only n of the m \
+    instances, since the rest failed, were declined or were not run. (k left out): without k such \
+    repeats. (k unsafe): with k simulations that had a collision or a deadlock.";
 
 /// Relative to the reference. If that is zero, any other value is 100% off.
 pub fn gap(value: Value, reference: Value) -> f64 {

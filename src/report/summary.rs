@@ -1,12 +1,13 @@
 //! The summary: a line of statistics for each family and solver.
 
 use anyhow::Result;
-use polars::prelude::{Expr, col};
+use polars::prelude::{DataType, Expr, col};
 
 use super::frame::{
     Fact, Frame, INSTANCE, SOLVER, SUBJECT, first_seen, no_number, number, only_if, text,
 };
-use super::groups::{Groups, Shift};
+use super::groups::Groups;
+use super::means::{Averaged, Shift, anywhere};
 use super::results::Results;
 use super::run::Run;
 use super::statistics::Mean;
@@ -33,6 +34,9 @@ pub struct Summary<'a> {
 pub struct Line<'a> {
     pub runs: Vec<&'a Run>,
     pub counts: Counts,
+    /// The shares of its runs, with each instance counting once.
+    pub solved: Mean,
+    pub proved: Mean,
     pub gap: Mean,
     pub max_gap: Option<f64>,
     pub seconds: Mean,
@@ -86,18 +90,35 @@ impl<'a> Summary<'a> {
     pub fn of(results: &'a Results) -> Result<Self> {
         let frame = results.frame();
         let groups = frame.group_by(&[family()?, col(SOLVER)])?;
+        let groups = with_common(groups.compared_within(family()?))?;
         let shift = Shift(results.presentation.shift);
         let logarithm = shift.logarithm(number("charged_seconds"));
-        let is_settled = Fact::Finished.expr().or(Fact::Unsupported.expr());
-        let is_common = is_settled.all(true).over([col(INSTANCE)])?;
-        let [gap, seconds, shifted, common, integral, delay, reduction] = groups.means([
-            number("gap"),
-            number("charged_seconds"),
-            logarithm.clone(),
-            only_if(is_common, logarithm),
-            number("primal_integral"),
-            number("mean_delay"),
-            number("delay_reduction"),
+        let share = |fact: Fact| {
+            only_if(
+                Fact::Missing.expr().not(),
+                fact.expr().cast(DataType::Float64),
+            )
+        };
+        let [
+            solved,
+            proved,
+            gap,
+            seconds,
+            shifted,
+            common,
+            integral,
+            delay,
+            reduction,
+        ] = groups.means([
+            share(Fact::Solved).into(),
+            share(Fact::Proved).into(),
+            number("gap").into(),
+            number("charged_seconds").into(),
+            logarithm.clone().into(),
+            only_if(col("is common"), logarithm).into(),
+            number("primal_integral").into(),
+            number("mean_delay").into(),
+            Averaged::Saving(1.0),
         ])?;
         let [max_gap] = groups.reduce(number("gap"), |gap| [gap.max()])?;
         let counts = counts(&groups)?;
@@ -110,12 +131,15 @@ impl<'a> Summary<'a> {
             .map(|(index, group)| Line {
                 runs: group.runs,
                 counts: counts[index],
+                solved: solved[index],
+                proved: proved[index],
                 gap: gap[index],
                 max_gap: max_gap[index],
                 seconds: seconds[index],
                 shifted: shift.mean(shifted[index]),
                 common: Mean {
                     lacking: 0,
+                    expected: common[index].instances,
                     ..shift.mean(common[index])
                 },
                 integral: integral[index],
@@ -128,6 +152,22 @@ impl<'a> Summary<'a> {
             reference_note: reference_note(&frame)?,
         })
     }
+}
+
+/// Marks the instances that each solver of their family finished in all of its runs. A solver that
+/// declines the whole family is none of its solvers.
+fn with_common(groups: Groups) -> Result<Groups> {
+    let own_family = [text("family"), col(SUBJECT)];
+    let own_line = [text("family"), col(SUBJECT), col(SOLVER)];
+    let takes_part = anywhere(Fact::Unsupported.expr().not(), &own_line)?;
+    let falls_short = anywhere(Fact::Finished.expr().not(), &[col(INSTANCE), col(SOLVER)])?;
+    let solvers = |condition: Expr| col(SOLVER).filter(condition).n_unique();
+    let finishers = solvers(col("falls short").not()).over([INSTANCE])?;
+    let entrants = solvers(col("takes part")).over(own_family)?;
+    Ok(groups
+        .with_column(takes_part.alias("takes part"))
+        .with_column(falls_short.alias("falls short"))
+        .with_column(finishers.eq(entrants).alias("is common")))
 }
 
 fn counts(groups: &Groups) -> Result<Vec<Counts>> {
@@ -173,10 +213,10 @@ fn simulated(groups: &Groups, results: &Results) -> Result<Vec<Vec<Mean>>> {
         return Ok(Vec::new());
     }
     let values = SIMULATION_MEASURES.map(|name| match results.columns.get(name) {
-        Ok(column) => column.shown_expr(),
-        Err(_) => no_number(),
+        Ok(column) => column.averaged(),
+        Err(_) => no_number().into(),
     });
-    groups.all_means(values.into())
+    groups.all_means(&values)
 }
 
 fn reference_note(frame: &Frame) -> Result<String> {

@@ -8,11 +8,12 @@ use comfy_table::CellAlignment;
 use serde::Serialize;
 
 use super::columns::Better;
-use super::escape::{defuse, latex, markdown, printable};
-use super::statistics::Mean;
+use super::escape::{defuse, markdown, printable};
+use super::latex;
+use super::statistics::{Mean, PARTIAL_NOTE};
 use crate::files::output;
 
-/// Marks a mean that leaves runs out.
+/// Marks a mean that is not over all of the instances.
 pub const PARTIAL: &str = "†";
 
 #[derive(Debug, Clone, Default, Serialize)]
@@ -28,9 +29,12 @@ pub struct Table {
 pub struct Cell {
     pub text: String,
     pub value: Option<f64>,
+    /// What it is compared and sorted by.
+    merit: Option<f64>,
     pub is_best: bool,
-    half_interval: Option<f64>,
-    lacking: usize,
+    /// If it is a mean or a share.
+    #[serde(skip)]
+    mean: Mean,
 }
 
 impl Cell {
@@ -43,15 +47,36 @@ impl Cell {
 
     pub fn count(count: usize) -> Self {
         Self {
-            value: Some(count as f64),
-            ..Self::text(count)
+            text: count.to_string(),
+            ..Self::number(count as f64)
         }
+    }
+
+    /// Its value is the count.
+    pub fn fraction(count: usize, all: usize) -> Self {
+        Self {
+            text: format!("{count}/{all}"),
+            merit: Some(count as f64 / all as f64),
+            ..Self::count(count)
+        }
+    }
+
+    pub fn compared_by(self, share: Mean) -> Self {
+        Self {
+            merit: share.mean,
+            ..self
+        }
+        .of(Mean {
+            half_interval: None,
+            ..share
+        })
     }
 
     pub fn number(value: impl Into<Option<f64>>) -> Self {
         let value = value.into();
         Self {
             value,
+            merit: value,
             ..Self::text(value.map_or("–".into(), significant))
         }
     }
@@ -65,16 +90,10 @@ impl Cell {
     }
 
     pub fn mean(mean: Mean) -> Self {
-        let mut cell = Self {
-            half_interval: mean.half_interval,
-            lacking: mean.lacking,
-            ..Self::number(mean.mean)
-        };
-        if let Some((value, half)) = mean
-            .mean
-            .zip(mean.half_interval)
-            .filter(|&(_, half)| half > 0.0)
-        {
+        let mut cell = Self::number(mean.mean);
+        // Anything smaller is the noise of a sum.
+        let is_wide = |&(value, half): &(f64, f64)| half > 1e-12 * value.abs();
+        if let Some((value, half)) = mean.mean.zip(mean.half_interval).filter(is_wide) {
             let is_tiny = cell.text.contains('e');
             cell.text += &if is_tiny {
                 format!(" ± {half:.0e}")
@@ -82,10 +101,14 @@ impl Cell {
                 format!(" ± {half:.*}", decimals(value))
             };
         }
-        if mean.lacking > 0 && mean.mean.is_some() {
-            cell.text += PARTIAL;
+        cell.of(mean)
+    }
+
+    fn of(mut self, mean: Mean) -> Self {
+        if let Some(shortfall) = mean.shortfall().filter(|_| self.value.is_some()) {
+            self.text += &format!("{PARTIAL} ({shortfall})");
         }
-        cell
+        Self { mean, ..self }
     }
 
     fn csv_field(&self) -> String {
@@ -96,8 +119,12 @@ impl Cell {
         }
     }
 
+    fn instances_left_out(&self) -> usize {
+        self.mean.expected.saturating_sub(self.mean.instances)
+    }
+
     pub fn is_partial(&self) -> bool {
-        self.lacking > 0 && self.value.is_some()
+        self.mean.is_partial() && self.value.is_some()
     }
 }
 
@@ -114,28 +141,24 @@ pub fn significant(value: f64) -> String {
     }
 }
 
-/// Marks the best of these cells. A mean that leaves runs out cannot be the best, and neither can
-/// all.
+/// Whether two means differ by no more than the noise of their sums.
+pub fn are_tied(a: f64, b: f64) -> bool {
+    (a - b).abs() <= 1e-12 * a.abs().max(b.abs())
+}
+
+/// Marks the best of the cells that are over all instances, if it beats one of those.
 pub fn mark_best<'a>(cells: impl IntoIterator<Item = &'a mut Cell>, better: Better) {
-    let cost = |cell: &Cell| {
-        Some(
-            cell.value.filter(|_| !cell.is_partial())?
-                * if better == Better::Lower { 1.0 } else { -1.0 },
-        )
-    };
-    let mut cells: Vec<&mut Cell> = cells
-        .into_iter()
-        .filter(|cell| cell.value.is_some())
-        .collect();
-    let best = cells
+    let sign = if better == Better::Lower { 1.0 } else { -1.0 };
+    let whole = cells.into_iter().filter(|cell| !cell.is_partial());
+    let rivals = Vec::from_iter(whole.filter_map(|cell| Some((sign * cell.merit?, cell))));
+    let best = rivals
         .iter()
-        .filter_map(|cell| cost(cell))
+        .map(|&(cost, _)| cost)
         .fold(f64::INFINITY, f64::min);
-    let is_best = |cell: &Cell| cost(cell).is_some_and(|cost| cost - best <= 1e-12 * best.abs());
-    if !cells.iter().all(|cell| is_best(cell)) {
-        cells
-            .iter_mut()
-            .for_each(|cell| cell.is_best = is_best(cell));
+    if rivals.iter().any(|&(cost, _)| !are_tied(cost, best)) {
+        for (cost, cell) in rivals {
+            cell.is_best = are_tied(cost, best);
+        }
     }
 }
 
@@ -166,9 +189,7 @@ impl Table {
     /// The note, with the meaning of the dagger if a cell has one.
     pub fn full_note(&self) -> String {
         let has_partial = self.rows.iter().flatten().any(Cell::is_partial);
-        let partial = has_partial.then(|| {
-            format!(" {PARTIAL} Leaves out runs that failed, are unsupported or are missing.")
-        });
+        let partial = has_partial.then(|| format!(" {PARTIAL} {PARTIAL_NOTE}"));
         format!("{}{}", self.note, partial.unwrap_or_default())
             .trim()
             .into()
@@ -178,7 +199,7 @@ impl Table {
         let forms = [
             ("csv", self.to_csv()?),
             ("md", self.to_markdown()),
-            ("tex", self.to_latex()),
+            ("tex", latex::table(self)),
         ];
         let save = |(extension, text)| {
             let path = folder.join(format!("{}.{extension}", self.name));
@@ -200,13 +221,21 @@ impl Table {
                 }
             };
             add("", Cell::csv_field);
-            if cells().any(|cell| cell.half_interval.is_some()) {
+            if cells().any(|cell| cell.mean.half_interval.is_some()) {
                 add(" ci95", |cell| {
-                    cell.half_interval.map(full).unwrap_or_default()
+                    cell.mean.half_interval.map(full).unwrap_or_default()
                 });
             }
-            if cells().any(|cell| cell.lacking > 0) {
-                add(" runs left out", |cell| cell.lacking.to_string());
+            if cells().any(|cell| cell.mean.lacking > 0) {
+                add(" runs left out", |cell| cell.mean.lacking.to_string());
+            }
+            if cells().any(|cell| cell.instances_left_out() > 0) {
+                add(" instances left out", |cell| {
+                    cell.instances_left_out().to_string()
+                });
+            }
+            if cells().any(|cell| cell.mean.unsafe_runs > 0) {
+                add(" unsafe runs", |cell| cell.mean.unsafe_runs.to_string());
             }
         }
         let mut writer = csv::Writer::from_writer(Vec::new());
@@ -251,36 +280,6 @@ impl Table {
                 .map(|row| line(row.iter().map(cell).collect())),
         );
         format!("{text}\n{}\n", markdown(&self.full_note()))
-    }
-
-    pub fn to_latex(&self) -> String {
-        // The braces keep a leading `[` or `*` from being read as an argument of the line break
-        // before it.
-        let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
-        let cell = |cell: &Cell| {
-            if cell.is_best {
-                format!("\\textbf{{{}}}", latex(&cell.text))
-            } else {
-                latex(&cell.text)
-            }
-        };
-        let alignment: String = (0..self.headings.len())
-            .map(|column| if self.is_numeric(column) { 'r' } else { 'l' })
-            .collect();
-        let mut text = format!(
-            "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n",
-            latex(&self.title),
-            latex(&self.full_note())
-        );
-        text += &format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n");
-        text +=
-            &(line(self.headings.iter().map(|heading| latex(heading)).collect()) + "\\midrule\n");
-        text.extend(
-            self.rows
-                .iter()
-                .map(|row| line(row.iter().map(cell).collect())),
-        );
-        text + "\\bottomrule\n\\end{tabular}\n"
     }
 
     pub fn to_terminal(&self) -> String {

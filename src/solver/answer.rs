@@ -1,6 +1,7 @@
 //! What a solver hands back, before anything is verified.
 
 use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -42,6 +43,10 @@ pub struct Answer {
     pub(crate) limit: Option<Limit>,
     /// Something that went wrong without ending the run.
     pub(crate) cause: Option<String>,
+    /// It ended unfinished, for that cause.
+    pub(crate) gave_up: bool,
+    /// When the proof was complete, if the solver went on after that.
+    pub(crate) proved_at: Option<Duration>,
 }
 
 impl Answer {

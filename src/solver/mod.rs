@@ -4,10 +4,12 @@ mod answer;
 mod context;
 pub(crate) mod external;
 mod outcome;
+pub(crate) mod processes;
 pub(crate) mod referee;
 pub(crate) mod registry;
 mod serve;
 mod timeline;
+mod transcript;
 
 pub use answer::{Answer, Limit, SolveError};
 pub use context::{Context, Limits};

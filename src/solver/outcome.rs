@@ -1,6 +1,7 @@
 //! The verified result of a run.
 
 use std::fmt;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -81,10 +82,13 @@ pub struct Outcome {
     pub seconds: f64,
     /// The part of `seconds` that went into building a model.
     pub model_seconds: Option<f64>,
-    /// The limit that stopped the run.
+    /// The limit that the run reached.
     pub limit: Option<Limit>,
     /// What went wrong, if anything did.
     pub cause: Option<String>,
+    /// It ended unfinished before any limit, so its time is not the time of a result.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) gave_up: bool,
     /// Each improvement, in order.
     pub trace: Vec<Improvement>,
     /// The best valid solution. It is not serialised, because its JSON form needs the instance.
@@ -103,8 +107,37 @@ impl Outcome {
             model_seconds: None,
             limit: None,
             cause: None,
+            gave_up: false,
             trace: Vec::new(),
             solution: None,
         }
+    }
+
+    /// A proof counts only within the time limit, and a time-out only at it.
+    pub(crate) fn hold_to(&mut self, time_limit: Duration) {
+        /// Solvers that watch the clock stop a little ahead of it.
+        const NEARLY_ALL: f64 = 0.95;
+        let time_limit = time_limit.as_secs_f64();
+        if self.status.is_proved() && self.seconds > time_limit {
+            self.status = match self.objective {
+                Some(_) => Status::Feasible,
+                None => Status::NoSolution,
+            };
+            self.bound = None;
+            self.limit = Some(Limit::Time);
+            self.cause = Some("its proof came after the time limit".into());
+        } else if self.limit == Some(Limit::Time) && self.seconds < NEARLY_ALL * time_limit {
+            self.limit = None;
+            self.gave_up = true;
+            let used = (100.0 * self.seconds / time_limit).floor();
+            self.cause.get_or_insert(format!(
+                "it stopped for lack of time after only {used:.0}% of its limit"
+            ));
+        }
+    }
+
+    /// The limit that it reached or, if it gave up, the one that it would have.
+    pub(crate) fn hindrance(&self) -> Option<Limit> {
+        self.limit.or(self.gave_up.then_some(Limit::Time))
     }
 }

@@ -22,7 +22,7 @@ pub fn solve(solver: &dyn Solver, instance: &Instance, limits: Limits) -> Outcom
     referee
         .into_inner()
         .unwrap_or_else(PoisonError::into_inner)
-        .conclude(attempt)
+        .conclude(attempt, limits.time)
 }
 
 /// A solver's unverified answer and what it took.
@@ -39,14 +39,20 @@ impl Attempt {
             (Instance::Cpcmkp(_), 0) => Ok(Answer::optimal(Selection::new(Vec::new()))),
             _ => solver.solve(instance, context),
         };
+        let mut time = context.elapsed();
         if let Ok(answer) = &mut answer
-            && context.is_out_of_time()
+            && time >= context.limits().time
         {
             answer.limit.get_or_insert(Limit::Time);
+            // A proof in time is not spoilt by a program that is slow to end.
+            time = answer
+                .proved_at
+                .filter(|&at| at <= context.limits().time)
+                .unwrap_or(time);
         }
         Self {
             answer,
-            time: context.elapsed(),
+            time,
             model_time: context.model_time(),
         }
     }
@@ -91,7 +97,7 @@ impl<'a> Referee<'a> {
         Some(value)
     }
 
-    pub fn conclude(mut self, attempt: Attempt) -> Outcome {
+    pub fn conclude(mut self, attempt: Attempt, time_limit: Duration) -> Outcome {
         let seconds = attempt.time.as_secs_f64();
         let model_seconds = attempt.model_time.map(|time| time.as_secs_f64());
         let mut outcome = Outcome {
@@ -114,10 +120,9 @@ impl<'a> Referee<'a> {
             .iter_mut()
             .for_each(|point| point.seconds = point.seconds.min(seconds));
         (outcome.objective, outcome.solution) = self.best.unzip();
-        Outcome {
-            trace: self.trace,
-            ..outcome
-        }
+        outcome.trace = self.trace;
+        outcome.hold_to(time_limit);
+        outcome
     }
 
     /// Fills in status and bound, unless the run's own solutions contradict its claims.
@@ -166,6 +171,7 @@ impl<'a> Referee<'a> {
             }
         }
         outcome.limit = outcome.limit.filter(|_| !outcome.status.is_proved());
+        outcome.gave_up = answer.gave_up && !outcome.status.is_proved();
         Ok(())
     }
 }

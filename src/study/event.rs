@@ -7,7 +7,7 @@ pub enum Event {
     /// Something that a reader of the results should know, such as vehicles that an import left
     /// out.
     Warning(String),
-    /// A line about other work, such as a submission to Slurm.
+    /// A line about the work, such as what is reused or a submission to Slurm.
     Note(String),
     /// The runs are about to start.
     #[non_exhaustive]

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::event::{Event, Listener};
-use super::identity::Fingerprint;
+use super::fingerprint::Fingerprint;
 use super::plan::PlannedSolver;
 use super::record::{self, Record};
 use super::store::{Journal, Store};
@@ -50,7 +50,7 @@ impl Executor<'_> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()?;
-        let supervisor = Supervisor::new(self.interrupt);
+        let supervisor = Supervisor::new(self.interrupt, threads);
         let warnings = Mutex::new(BTreeSet::new());
         let first_error = Mutex::new(None);
         let attend = |order: &Order| match self.store_run(order, work, &supervisor) {
@@ -109,7 +109,15 @@ impl Executor<'_> {
         if let Some(warning) = edit_warning() {
             return Ok(Some(warning));
         }
-        let record = self.perform(order, work, supervisor)?;
+        let record = match self.perform(order, work, supervisor) {
+            Err(error) if matches!(error.downcast_ref(), Some(worker::Aborted::Suspended)) => {
+                let label = &solver.label;
+                return Ok(Some(format!(
+                    "runs of `{label}` were suspended again and again, and left out; run again"
+                )));
+            }
+            record => record?,
+        };
         if let Some(warning) = edit_warning() {
             return Ok(Some(warning));
         }

@@ -10,8 +10,10 @@ use toml::Table;
 use super::event::{Event, Listener};
 use super::execute::{Order, Work};
 use super::file::{self, Study};
+use super::history::History;
 use super::identity;
 use super::plan::{Catalogue, FORMAT, Plan, PlannedInstance, PlannedRun, Subject};
+use super::reuse::Rules;
 use super::roster::{Role, Roster};
 use super::sources::{Recipe, Source};
 use super::store::{Records, Store};
@@ -44,13 +46,23 @@ struct Block {
 }
 
 impl<'a> Expansion<'a> {
-    pub fn new(study: &'a Study, registry: Registry, tell: &'a Listener) -> Result<Self> {
-        Self::check(study, registry, tell)
+    pub fn new(
+        study: &'a Study,
+        registry: Registry,
+        history: &History,
+        tell: &'a Listener,
+    ) -> Result<Self> {
+        Self::check(study, registry, history, tell)
             .map_err(|error| locate(error, |error| error.in_file(&study.path)))
     }
 
-    fn check(study: &'a Study, registry: Registry, tell: &'a Listener) -> Result<Self> {
-        let mut roster = Roster::new(study, registry, tell)?;
+    fn check(
+        study: &'a Study,
+        registry: Registry,
+        history: &History,
+        tell: &'a Listener,
+    ) -> Result<Self> {
+        let mut roster = Roster::new(study, registry, history, tell)?;
         let usual = roster
             .enrol(&study.solvers, Role::Solver)
             .map_err(|error| locate(error, |error| error.within("solvers")))?;
@@ -132,6 +144,7 @@ impl<'a> Expansion<'a> {
                 .collect(),
             instances: Vec::new(),
             runs: Vec::new(),
+            externals: self.roster.makeups.clone(),
         };
         let mut catalogue = Catalogue::default();
         let mut paired = Paired::default();
@@ -250,24 +263,21 @@ impl<'a> Expansion<'a> {
         Ok(called)
     }
 
-    /// The runs without a record, and those of the `rerun` solvers whose record is older than
-    /// `since`.
-    pub fn missing(
-        &self,
-        plan: &Plan,
-        records: &Records,
-        rerun: &FxHashSet<usize>,
-        since: i64,
-    ) -> Work {
+    /// The names of the external solvers in a solver.
+    pub fn externals_in(&self, solver: usize) -> Vec<String> {
+        let fingerprints = self.roster.members[solver].fingerprints.iter();
+        fingerprints
+            .map(|fingerprint| fingerprint.name.clone())
+            .collect()
+    }
+
+    /// The runs without a record that counts.
+    pub fn missing(&self, plan: &Plan, records: &Records, rules: &Rules) -> Work {
         let mut seen = FxHashSet::default();
-        let is_done = |run: &PlannedRun| match records.by_id.get(&run.id) {
-            Some((record, _)) => !rerun.contains(&run.solver) || record.finished >= since,
-            None => false,
-        };
         let undone = plan
             .runs
             .iter()
-            .filter(|run| run.is_supported && !is_done(run));
+            .filter(|run| run.is_supported && !rules.is_done(run, records));
         let distinct = undone.filter(|run| seen.insert(&run.id));
         let orders = distinct.map(|run| {
             let instance = &plan.instances[run.instance];

@@ -74,8 +74,21 @@ pub struct ExternalEntry {
     /// Patterns for files that its results depend on, beyond those that the command names.
     #[serde(default)]
     pub depends: Vec<String>,
+    /// Patterns for files that it writes, which are no part of its version.
+    #[serde(default)]
+    writes: Vec<String>,
     #[serde(default)]
     pub version: String,
+}
+
+impl ExternalEntry {
+    pub fn lists_as_written(&self, file: &str) -> bool {
+        let matches = |text: &String| {
+            let text = text.trim_start_matches("./");
+            text == file || glob::Pattern::new(text).is_ok_and(|pattern| pattern.matches(file))
+        };
+        self.writes.iter().any(matches)
+    }
 }
 
 #[derive(Debug, Default, Deserialize)]

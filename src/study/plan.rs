@@ -24,6 +24,20 @@ pub struct Plan {
     pub solvers: Vec<PlannedSolver>,
     pub instances: Vec<PlannedInstance>,
     pub runs: Vec<PlannedRun>,
+    /// By name.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub externals: IndexMap<String, Makeup>,
+}
+
+/// What an external solver's version is made of, so that a change can be named.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub struct Makeup {
+    pub command: Vec<String>,
+    pub version: String,
+    /// With their digests.
+    pub files: IndexMap<String, String>,
+    /// The files that the solver made itself, which do not count.
+    pub written: Vec<String>,
 }
 
 /// A solver, or the controller of a simulation.

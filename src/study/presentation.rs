@@ -40,6 +40,7 @@ pub enum FigureKind {
     Heatmap,
     Box,
     Profile,
+    Target,
     Cactus,
     Anytime,
     Tradeoff,
@@ -135,6 +136,9 @@ pub struct FigureSpec {
     /// Columns that split a solver's line into several.
     pub series: Values,
     pub log: Option<Log>,
+    /// The gap that counts as the target, as a fraction.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tolerance: Option<f64>,
     /// Whether to fit a power law to each line.
     pub fit: bool,
     #[serde(rename = "where")]
@@ -165,6 +169,16 @@ impl Presentation {
         check_names("tables", self.tables.iter().map(|table| &table.name))?;
         for (index, figure) in self.figures.iter().enumerate() {
             let (x, y, value) = (("x", &figure.x), ("y", &figure.y), ("value", &figure.value));
+            if figure
+                .tolerance
+                .is_some_and(|share| !(0.0..1.0).contains(&share))
+            {
+                let place = format!("figures[{index}].tolerance");
+                return Err(InputError::at(
+                    place,
+                    "must be a fraction below 1, such as 0.05 for 5%",
+                ));
+            }
             let needed = match figure.kind {
                 FigureKind::Line | FigureKind::Scatter => vec![x, y],
                 FigureKind::Heatmap => vec![x, y, value],

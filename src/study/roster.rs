@@ -5,8 +5,9 @@ use indexmap::IndexMap;
 
 use super::event::{Event, Listener};
 use super::file::Study;
-use super::identity::Fingerprint;
-use super::plan::{PlannedSolver, Subject};
+use super::fingerprint::Fingerprint;
+use super::history::History;
+use super::plan::{Makeup, PlannedSolver, Subject};
 use super::presentation::Scalar;
 use super::provenance;
 use super::sweep::{self, Sweep};
@@ -26,6 +27,7 @@ pub struct Roster {
     registry: Registry,
     pub members: Vec<Member>,
     fingerprints: IndexMap<String, Fingerprint>,
+    pub makeups: IndexMap<String, Makeup>,
     program_digest: Option<String>,
     pub units: IndexMap<String, String>,
 }
@@ -45,8 +47,13 @@ pub enum Role {
 }
 
 impl Roster {
-    pub fn new(study: &Study, mut registry: Registry, tell: &Listener) -> Result<Self> {
-        let mut fingerprints = IndexMap::new();
+    pub fn new(
+        study: &Study,
+        mut registry: Registry,
+        history: &History,
+        tell: &Listener,
+    ) -> Result<Self> {
+        let (mut fingerprints, mut makeups) = (IndexMap::new(), IndexMap::new());
         for (external, entry) in study.externals().iter().zip(study.external.values()) {
             let place = |error: InputError| error.within(format!("external.{}", external.name));
             registry.add(external.entry()).map_err(place)?;
@@ -56,15 +63,22 @@ impl Roster {
                 .map(|pattern| study.glob(pattern))
                 .collect::<Result<Vec<_>, _>>()
                 .map_err(place)?;
-            let depends = depends
+            let depends: Vec<_> = depends
                 .concat()
                 .iter()
                 .map(std::path::absolute)
                 .collect::<Result<_, _>>()?;
-            fingerprints.insert(
-                external.name.clone(),
-                Fingerprint::of(external, depends, &entry.version)?,
-            );
+            let (fingerprint, makeup) = Fingerprint::of(external, entry, &depends, history)?;
+            for file in &makeup.written {
+                tell(Event::Warning(format!(
+                    "external.{}: {file} appeared while it ran, so it is taken for an output and \
+                     no part of its version; list it under `writes`, or under `depends` if it \
+                     is an input",
+                    external.name
+                )));
+            }
+            fingerprints.insert(external.name.clone(), fingerprint);
+            makeups.insert(external.name.clone(), makeup);
             if external.program().is_none() {
                 tell(Event::Warning(format!(
                     "external.{}: there is no program `{}`, so its runs will fail",
@@ -82,6 +96,7 @@ impl Roster {
             registry,
             members: Vec::new(),
             fingerprints,
+            makeups,
             program_digest: None,
             units,
         })

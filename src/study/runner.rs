@@ -7,12 +7,14 @@ use std::sync::atomic::AtomicBool;
 use anyhow::{Context, Result};
 
 use super::event::{Event, Listener, print_warnings};
-use super::execute::{Executor, Work};
+use super::execute::Executor;
 use super::expand::Expansion;
 use super::file::Study;
+use super::history::History;
 use super::provenance::{self, Provenance};
+use super::reuse::{Audit, Rules};
 use super::slurm::{self, Cluster};
-use super::store::{Records, Store};
+use super::store::Store;
 use crate::files::shipped::Shelf;
 use crate::files::{input, output};
 use crate::solver::{Entry, Registry};
@@ -110,9 +112,10 @@ impl Runner {
         let tell = &*self.listener;
         let study = Study::read(&locate(request.study, request.out)?)?;
         study.build_externals(tell)?;
-        let expansion = Expansion::new(&study, self.registry.clone(), tell)?;
-        let rerun = expansion.called(request.rerun)?;
         let store = Store::at(request.out);
+        let history = History::of(&store);
+        let expansion = Expansion::new(&study, self.registry.clone(), &history, tell)?;
+        let rerun = expansion.called(request.rerun)?;
         let lock = store.lock(tell)?;
         let cluster = Cluster::new(&study.slurm, &store)?;
         if request.place == Place::Local && cluster.is_busy() {
@@ -123,28 +126,47 @@ impl Runner {
         let plan = expansion.plan(&store, request.command.clone())?;
         store.write_plan(&plan)?;
 
-        let started = chrono::Utc::now().timestamp_micros();
-        let missing = || -> Result<Work> {
-            let mut records = Records::default();
-            store.read_records(&mut records)?;
-            Ok(expansion.missing(&plan, &records, &rerun, started))
+        let now = chrono::Utc::now().timestamp_micros();
+        // Collecting a detached study is no new try, or its crashes would keep it from ever ending.
+        let crashes_count_from = cluster
+            .detached_since()
+            .filter(|_| request.place != Place::Local)
+            .unwrap_or(now);
+        let rules = Rules {
+            rerun,
+            now,
+            crashes_count_from,
         };
+        let records = store.read_records()?;
+        let work = expansion.missing(&plan, &records, &rules);
         let here = Provenance::here(self.jobs.map_or_else(provenance::cores, usize::from));
         here.warnings()
             .into_iter()
             .map(Event::Warning)
             .for_each(tell);
+        tell(Event::Started {
+            name: plan.name.clone(),
+            runs: plan.runs.iter().filter(|run| run.is_supported).count(),
+            to_do: work.orders.len(),
+        });
+        let audit = Audit {
+            plan: &plan,
+            records: &records,
+            history: &history,
+            rules: &rules,
+            folder: study.folder(),
+        };
+        for line in audit.lines(|solver| expansion.externals_in(solver)) {
+            tell(Event::Note(format!("  {line}")));
+        }
+        drop((records, history));
+
         let state = guard(&|interrupt| {
             if request.place != Place::Local {
+                let missing = || Ok(expansion.missing(&plan, &store.read_records()?, &rules));
                 let is_detached = request.place == Place::SlurmDetached;
                 return slurm::complete(&cluster, missing, is_detached, interrupt, tell);
             }
-            let work = missing()?;
-            tell(Event::Started {
-                name: plan.name.clone(),
-                runs: plan.runs.iter().filter(|run| run.is_supported).count(),
-                to_do: work.orders.len(),
-            });
             let journal = store.journal(here.clone());
             let executor = Executor {
                 store: &store,
@@ -161,6 +183,7 @@ impl Runner {
                 request.command
             )
         })?;
+        cluster.note(&state, crashes_count_from)?;
         Ok(Held { state, _lock: lock })
     }
 }

@@ -72,8 +72,12 @@ impl Store {
         Ok(file)
     }
 
+    pub fn plan_path(&self) -> PathBuf {
+        self.0.join("plan.json")
+    }
+
     pub fn write_plan(&self, plan: &Plan) -> Result<()> {
-        output::write_durably(&self.0.join("plan.json"), serde_json::to_vec(plan)?)
+        output::write_durably(&self.plan_path(), serde_json::to_vec(plan)?)
     }
 
     pub fn read_plan(&self) -> Result<Plan, InputError> {
@@ -81,7 +85,7 @@ impl Store {
         struct Versioned {
             format: u32,
         }
-        let path = self.0.join("plan.json");
+        let path = self.plan_path();
         let unreadable = |error| {
             InputError::new(format!(
                 "cannot read the file ({error}); is this the output folder of `giveway run`?"
@@ -126,11 +130,11 @@ impl Store {
         }
     }
 
-    /// Adds this folder's records.
-    pub fn read_records(&self, records: &mut Records) -> Result<()> {
+    /// The files of records, in the order in which they were begun.
+    pub fn journals(&self) -> Result<Vec<PathBuf>> {
         let folder = self.0.join("records");
         if !folder.exists() {
-            return Ok(());
+            return Ok(Vec::new());
         }
         let listing = fs::read_dir(&folder)
             .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
@@ -141,11 +145,17 @@ impl Store {
                 .is_some_and(|extension| extension == "jsonl")
         });
         paths.sort();
-        paths.iter().try_for_each(|path| {
+        Ok(paths)
+    }
+
+    pub fn read_records(&self) -> Result<Records> {
+        let mut records = Records::default();
+        for path in self.journals()? {
             records
-                .read(path)
-                .with_context(|| format!("cannot read {}", path.display()))
-        })
+                .read(&path)
+                .with_context(|| format!("cannot read {}", path.display()))?;
+        }
+        Ok(records)
     }
 }
 

@@ -12,10 +12,11 @@ use nix::sys::time::TimeValLike;
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::{Pid, dup2_stdout};
 
+use super::Usage;
 use super::protocol::{Event, Job, Task};
-use super::{Usage, processes};
 use crate::problem::Instance;
 use crate::sim::{self, Scenario};
+use crate::solver::processes;
 use crate::solver::referee::Attempt;
 use crate::solver::registry::Origin;
 use crate::solver::{Configured, Context, Limits, Registry, SolveError};

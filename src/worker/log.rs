@@ -32,9 +32,14 @@ impl Log {
 
 /// Whether a crash was a refused allocation, as Rust, C++, Python and Java report one.
 pub fn tells_of_exhaustion(log: &str) -> bool {
-    ["memory allocation of", "bad_alloc", "MemoryError"]
-        .iter()
-        .any(|sign| log.contains(sign))
+    /// An earlier one was survived. Rust and Java follow theirs with a backtrace.
+    const LAST_LINES: usize = 5;
+    let is_backtrace = |line: &str| line.starts_with([' ', '\t']) && !line.contains("what()");
+    let lines = log.lines().rev().filter(|line| !is_backtrace(line));
+    let signs = ["memory allocation of", "bad_alloc", "MemoryError"];
+    lines
+        .take(LAST_LINES)
+        .any(|line| signs.iter().any(|sign| line.contains(sign)))
 }
 
 /// Adds the last line of the log, which usually says what went wrong.

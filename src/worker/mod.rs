@@ -6,27 +6,30 @@
 #![cfg(feature = "study")]
 
 mod child;
+mod connection;
+pub mod cores;
 mod log;
-mod processes;
 mod protocol;
 mod supervisor;
+mod watch;
 
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use self::child::serve;
+pub use self::connection::{SUBCOMMAND, own_program};
 use self::protocol::Event;
 pub use self::protocol::{Job, Task, Usage};
-use self::supervisor::End;
-pub use self::supervisor::{Supervisor, own_program};
+pub use self::supervisor::Supervisor;
+use self::watch::End;
 use crate::problem::Instance;
 use crate::sim::Measures;
 use crate::solver::external::External;
 use crate::solver::referee::{Attempt, Referee};
 use crate::solver::{Answer, Configured, Limit, Limits, Outcome, SolveError, Status};
 
-/// The hidden subcommand that turns the program into a worker.
-pub const SUBCOMMAND: &str = "__worker";
+/// A run that is suspended starts again, since its clock did not stand still.
+const MOST_TRIES: usize = 4;
 
 pub struct Finished {
     pub outcome: Outcome,
@@ -44,6 +47,8 @@ pub struct Finished {
 pub enum Aborted {
     #[error("interrupted")]
     Interrupted,
+    #[error("the run was suspended each of the {MOST_TRIES} times that it was tried")]
+    Suspended,
     #[error("cannot run a worker process: {0}")]
     Broken(#[from] std::io::Error),
 }
@@ -69,7 +74,7 @@ impl Isolated {
             limits,
             may_spawn: self.solver.description.has_foreign_code(),
         };
-        let supervisor = Supervisor::new(interrupt);
+        let supervisor = Supervisor::new(interrupt, 1);
         run(&job, Some(instance), &instance.to_json(), &supervisor)
     }
 }
@@ -96,6 +101,17 @@ impl Reply {
 
 /// Does the job on `text`: the file of the instance given or, without one, a stored scenario.
 pub fn run(
+    job: &Job,
+    instance: Option<&Instance>,
+    text: &str,
+    supervisor: &Supervisor,
+) -> Result<Finished, Aborted> {
+    let mut tries = (0..MOST_TRIES).map(|_| try_once(job, instance, text, supervisor));
+    let undisturbed = tries.find(|result| !matches!(result, Err(Aborted::Suspended)));
+    undisturbed.unwrap_or(Err(Aborted::Suspended))
+}
+
+fn try_once(
     job: &Job,
     instance: Option<&Instance>,
     text: &str,
@@ -145,7 +161,9 @@ pub fn run(
     };
     let (mut outcome, measures) = match (reply, referee) {
         (Reply::Simulated(measures, time), _) => (completed(&measures, time), Some(measures)),
-        (Reply::Answered(attempt), Some(referee)) => (referee.conclude(attempt), None),
+        (Reply::Answered(attempt), Some(referee)) => {
+            (referee.conclude(attempt, job.limits.time), None)
+        }
         (Reply::Answered(attempt), None) => (cut_short(attempt), None),
     };
     if outcome.status == Status::Crashed {

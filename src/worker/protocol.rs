@@ -102,6 +102,7 @@ pub struct Claims {
     bound_millionths: Option<i128>,
     limit: Option<Limit>,
     cause: Option<String>,
+    gave_up: bool,
 }
 
 impl From<Answer> for Claims {
@@ -112,6 +113,8 @@ impl From<Answer> for Claims {
             bound,
             limit,
             cause,
+            gave_up,
+            ..
         }: Answer,
     ) -> Self {
         Self {
@@ -120,6 +123,7 @@ impl From<Answer> for Claims {
             bound_millionths: bound.map(Value::millionths),
             limit,
             cause,
+            gave_up,
         }
     }
 }
@@ -132,6 +136,7 @@ impl From<Claims> for Answer {
             bound_millionths,
             limit,
             cause,
+            gave_up,
         }: Claims,
     ) -> Self {
         Self {
@@ -140,6 +145,8 @@ impl From<Claims> for Answer {
             bound: bound_millionths.map(Value::from_millionths),
             limit,
             cause,
+            gave_up,
+            proved_at: None,
         }
     }
 }

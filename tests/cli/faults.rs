@@ -1,25 +1,11 @@
 //! A solver that misbehaves costs its own run, and nothing else.
 
-use crate::support::{BEST, POOR, Row, Sandbox, assert_ends, number, print, row};
-
-/// Runs the script beside `fcfs`, which must be unharmed, and returns the script's row.
-fn run(sandbox: &Sandbox, settings: &str, script: &str) -> Row {
-    sandbox.study(settings, &["fcfs"], &[("mine", script)]);
-    sandbox.run("run study.toml --out out").ok();
-    let rows = sandbox.rows("out/runs.csv");
-    assert_eq!(row(&rows, "fcfs")["status"], "feasible");
-    row(&rows, "mine").clone()
-}
-
-fn verdict(row: &Row) -> [&str; 3] {
-    ["status", "limit", "objective"].map(|column| row[column].as_str())
-}
+use crate::support::{BEST, POOR, Sandbox, assert_ends, number, print, row, verdict};
 
 #[test]
 fn a_hung_solver_is_killed_and_keeps_its_incumbent() {
     let sandbox = Sandbox::new();
-    let row = run(
-        &sandbox,
+    let row = sandbox.run_script(
         "time_limit = 0.5",
         &format!(
             "trap '' TERM INT; echo $$ > pid\n{}sleep 1000",
@@ -37,8 +23,7 @@ fn a_hung_solver_is_killed_and_keeps_its_incumbent() {
 fn a_solver_that_stops_its_worker_is_killed_too() {
     let sandbox = Sandbox::new();
     assert_eq!(
-        verdict(&run(
-            &sandbox,
+        verdict(&sandbox.run_script(
             "time_limit = 0.5",
             "echo $$ > pid; kill -STOP $PPID; sleep 1000"
         )),
@@ -50,8 +35,7 @@ fn a_solver_that_stops_its_worker_is_killed_too() {
 #[test]
 fn a_crash_is_recorded_with_its_cause_log_and_incumbent() {
     let sandbox = Sandbox::new();
-    let row = run(
-        &sandbox,
+    let row = sandbox.run_script(
         "",
         &format!(
             "{}echo early words >&2; echo last words >&2; kill -SEGV $$",
@@ -67,8 +51,7 @@ fn a_crash_is_recorded_with_its_cause_log_and_incumbent() {
 #[test]
 fn a_memory_hog_is_stopped_even_in_a_grandchild() {
     let hog = "python3 -c 'import time; hoard = b\"x\" * 600_000_000; time.sleep(1000)' &\nwait";
-    let row = run(
-        &Sandbox::new(),
+    let row = Sandbox::new().run_script(
         "memory_limit = '200MB'\ntime_limit = 100",
         &format!("{}{hog}", print(POOR, "")),
     );
@@ -80,11 +63,9 @@ fn a_flood_on_either_stream_is_cut_off_and_not_stored() {
     for flood in ["yes $(seq 200)", "yes >&2", "cat /dev/zero"] {
         let sandbox = Sandbox::new();
         assert_eq!(
-            verdict(&run(
-                &sandbox,
-                "time_limit = 100",
-                &format!("{}{flood}", print(POOR, ""))
-            )),
+            verdict(
+                &sandbox.run_script("time_limit = 100", &format!("{}{flood}", print(POOR, "")))
+            ),
             ["feasible", "output", "19.0"],
             "{flood}"
         );
@@ -96,8 +77,7 @@ fn a_flood_on_either_stream_is_cut_off_and_not_stored() {
 fn children_are_ended_even_if_they_detach_and_hold_the_pipe() {
     let sandbox = Sandbox::new();
     let detach = "python3 -c 'import os, time; os.setsid(); print(os.getpid(), file=open(\"pid\", \"w\"), flush=True); time.sleep(1000)' &";
-    let row = run(
-        &sandbox,
+    let row = sandbox.run_script(
         "time_limit = 100",
         &format!(
             "({detach})\nuntil [ -s pid ]; do sleep 0.05; done\n{}",
@@ -114,10 +94,9 @@ fn a_false_solution_never_counts_but_the_best_valid_line_does() {
         &BEST.replace("14", "7"),
         ", \"objective\": 1, \"status\": \"optimal\"",
     );
-    let row = run(&Sandbox::new(), "", &cheat);
+    let row = Sandbox::new().run_script("", &cheat);
     assert!(verdict(&row) == ["invalid", "", ""] && row["cause"].contains("separation"));
-    let row = run(
-        &Sandbox::new(),
+    let row = Sandbox::new().run_script(
         "",
         &format!(
             "echo chatter\n{}{cheat}{}",

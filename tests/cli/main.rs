@@ -15,6 +15,8 @@ mod faults;
 mod generate;
 mod import_sumo;
 mod import_tables;
+mod latex;
+mod limits;
 mod plugins;
 mod report;
 mod resume;

@@ -43,7 +43,7 @@ fn hostile_names_stay_text_in_every_format() {
     assert!(
         sandbox
             .read("out/tables/summary.tex")
-            .contains(r"\textless{}b\textgreater{}\&\_\%\$")
+            .contains(r"${<}$b${>}$\&\_\%${\mathdollar}$")
     );
     assert!(!sandbox.read("out/report.html").contains("http"));
 }
@@ -137,7 +137,7 @@ fn folders_merge_with_a_warning_where_limits_or_hardware_differ() {
             .iter()
             .map(|row| row["gap_reference"].as_str())
             .collect::<Vec<_>>(),
-        ["optimum"; 2]
+        ["optimum"; 3]
     );
 
     sandbox.study("time_limit = 1", &["fcfs"], &[]);
@@ -161,4 +161,20 @@ fn folders_merge_with_a_warning_where_limits_or_hardware_differ() {
         "fcfs [c]",
     ]);
     sandbox.run("report nowhere").fails(2, &["plan.json"]);
+}
+
+#[test]
+fn a_merge_keeps_each_timing_once_and_joins_settings_that_mean_the_same() {
+    let sandbox = Sandbox::new();
+    sandbox.study("", &["rolling:inner=exact"], &[]);
+    sandbox.run("run study.toml --out a").ok();
+    sandbox.study("", &["Rolling:window=20.0,inner=exact"], &[]);
+    sandbox.run("run study.toml --out b").ok();
+    sandbox.run("report a b a --out ab").ok();
+    let rows = sandbox.rows("ab/runs.csv");
+    assert_eq!(
+        Vec::from_iter(rows.iter().map(|row| &row["solver"])),
+        ["rolling:inner=exact"; 2]
+    );
+    assert_eq!(sandbox.rows("ab/summary.csv").len(), 1);
 }

@@ -77,6 +77,77 @@ fn an_edited_heuristic_or_helper_is_never_served_stale_results() {
 }
 
 #[test]
+fn a_change_behind_a_wrapper_or_deep_in_a_package_is_noticed_and_named() {
+    let program = |solution| format!("#!/bin/sh\n{}", print(solution, ""));
+    let module = |solution| format!("print('{{\"solution\": {solution}}}')\n");
+    let cases = [
+        (
+            "exec \"$(dirname \"$0\")/bin/planner\"",
+            "bin/planner",
+            [POOR, BEST].map(program),
+        ),
+        (
+            "python3 -B main.py",
+            "lab/search/moves.py",
+            [POOR, BEST].map(module),
+        ),
+    ];
+    for (script, file, [before, after]) in cases {
+        let sandbox = Sandbox::new();
+        sandbox.study("", &["fcfs"], &[("mine", script)]);
+        sandbox.write("main.py", "import lab");
+        sandbox.write_program("lab/__init__.py", "from . import search");
+        sandbox.write_program("lab/search/__init__.py", "from . import moves");
+        sandbox.write_program(file, before);
+        to_do(&sandbox, RUN, 2);
+        to_do(&sandbox, RUN, 0);
+        sandbox.write_program(file, after);
+        sandbox.run(RUN).ok().says(&[
+            "fcfs: 1 of 1 results reused",
+            &format!("mine: 0 of 1 results reused; 1 done again because {file} changed"),
+        ]);
+        assert_eq!(
+            row(&sandbox.rows("out/runs.csv"), "mine")["objective"],
+            "14.0"
+        );
+    }
+}
+
+#[test]
+fn a_file_that_a_solver_writes_is_no_change_of_the_solver() {
+    let sandbox = Sandbox::new();
+    sandbox.study(
+        "",
+        &[],
+        &[("mine", &format!("echo run >> \"$1\"\n{}", print(BEST, "")))],
+    );
+    let study = sandbox
+        .read("study.toml")
+        .replace(".sh\"]", ".sh\", \"history.csv\"]");
+    sandbox.write("study.toml", study);
+    to_do(&sandbox, RUN, 1);
+    to_do(&sandbox, RUN, 0);
+}
+
+#[test]
+fn a_crash_is_tried_again_by_the_next_run_and_a_new_limit_is_named() {
+    let sandbox = Sandbox::new();
+    let script = format!("[ -e licence ] || exit 1\n{}", print(BEST, ""));
+    assert_eq!(sandbox.run_script("", &script)["status"], "crashed");
+    sandbox.write("licence", "");
+    sandbox
+        .run(RUN)
+        .ok()
+        .says(&["1 done again because of a crash"]);
+    to_do(&sandbox, RUN, 0);
+    sandbox.study("time_limit = 3", &["fcfs"], &[]);
+    sandbox
+        .run(RUN)
+        .ok()
+        .says(&["because the time limit changed"]);
+}
+
+#[test]
 fn a_heuristic_that_is_edited_during_its_run_is_not_recorded() {
     let sandbox = Sandbox::new();
     sandbox.study(

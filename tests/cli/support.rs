@@ -1,5 +1,6 @@
 use std::collections::HashMap;
 use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -121,6 +122,21 @@ impl Sandbox {
         self.write("study.toml", text);
     }
 
+    /// Runs the script beside `fcfs`, which must be unharmed, and returns the script's row.
+    pub fn run_script(&self, settings: &str, script: &str) -> Row {
+        self.study(settings, &["fcfs"], &[("mine", script)]);
+        self.run("run study.toml --out out").ok();
+        let rows = self.rows("out/runs.csv");
+        assert_eq!(row(&rows, "fcfs")["status"], "feasible");
+        row(&rows, "mine").clone()
+    }
+
+    pub fn write_program(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        self.write(name, content);
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
     pub fn command(&self, program: impl AsRef<std::ffi::OsStr>, line: &str) -> Command {
         let mut command = Command::new(program);
         command
@@ -171,6 +187,10 @@ pub fn print(solution: &str, rest: &str) -> String {
 #[track_caller]
 pub fn row<'a>(rows: &'a [Row], solver: &str) -> &'a Row {
     rows.iter().find(|row| row["solver"] == solver).unwrap()
+}
+
+pub fn verdict(row: &Row) -> [&str; 3] {
+    ["status", "limit", "objective"].map(|column| row[column].as_str())
 }
 
 pub fn number(row: &Row, column: &str) -> f64 {

@@ -48,12 +48,16 @@ fn a_program_that_cannot_be_a_worker_is_told_so_and_stores_nothing() {
     assert!(!folder.path().join("records").exists());
     let events: Vec<Event> = events.try_iter().collect();
     assert!(matches!(&events[0], Event::Warning(text) if text.contains("./nowhere")));
-    assert!(matches!(
-        events.last(),
-        Some(Event::Started {
-            runs: 2,
-            to_do: 2,
-            ..
-        })
-    ));
+    let is_start = |event: &Event| {
+        matches!(
+            event,
+            Event::Started {
+                runs: 2,
+                to_do: 2,
+                ..
+            }
+        )
+    };
+    assert!(events.iter().any(is_start));
+    assert!(!events.iter().any(|event| matches!(event, Event::RunStored)));
 }

@@ -8,6 +8,7 @@ mod methods;
 mod report;
 mod sim;
 mod study;
+mod worker;
 
 /// The seeds of a property test. `make quick`, like any debug build, takes the first tenth.
 fn seeds(all: u64) -> std::ops::Range<u64> {

@@ -41,6 +41,10 @@ pub(super) fn solve(
     highs.set_option("mip_abs_gap", step / 2.0);
     highs.set_option("time_limit", context.time_left().as_secs_f64());
     if let Some(start) = start {
+        // This version values a start wrongly after presolve, and can stop with a worse one.
+        if version() == "1.16.0" {
+            highs.set_option("presolve", "off");
+        }
         highs
             .try_set_solution(Some(&start), None, None, None)
             .map_err(|status| failed(format!("{status:?} on the warm start")))?;

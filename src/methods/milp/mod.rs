@@ -5,6 +5,7 @@
 
 #[cfg(feature = "cbc")]
 pub(super) mod cbc;
+mod compression;
 pub mod export;
 #[cfg(feature = "highs")]
 pub(super) mod highs;
@@ -13,7 +14,7 @@ mod schedule;
 mod selection;
 
 use self::model::{Formulated, Model};
-use crate::problem::{Instance, Value, check};
+use crate::problem::{Instance, Solution, Value, check};
 use crate::settings::{Kind, Setting, Settings};
 use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};
 
@@ -86,9 +87,7 @@ fn formulate<'a>(
     context: &Context,
 ) -> Result<Formulated<'a>, TooLarge> {
     match instance {
-        Instance::Sequencing(sequencing) => {
-            schedule::formulate(instance, sequencing, style, context)
-        }
+        Instance::Sequencing(sequencing) => schedule::formulate(sequencing, style, context),
         Instance::Cpcmkp(cpcmkp) => selection::formulate(instance, cpcmkp, style, context),
     }
 }
@@ -118,6 +117,7 @@ impl Solver for Milp {
             decode,
             scale,
             known,
+            doubt,
         } = match formulate(instance, self.style, context) {
             Ok(formulated) => formulated,
             Err(error) => {
@@ -142,8 +142,15 @@ impl Solver for Milp {
                 .for_each(|solution| context.offer(solution))
         };
 
-        let (found, bound, is_timed_out) = match (self.backend)(model, context, &offer)? {
-            Verdict::Infeasible if known.is_none() => return Ok(Answer::infeasible()),
+        let verdict = match (self.backend)(model, context, &offer) {
+            // With such numbers, a backend that gives up has not crashed.
+            Err(_) if doubt.is_some() => Verdict::Infeasible,
+            verdict => verdict?,
+        };
+        let (found, bound, is_timed_out) = match verdict {
+            Verdict::Infeasible if known.is_none() && doubt.is_none() => {
+                return Ok(Answer::infeasible());
+            }
             Verdict::Infeasible => (None, None, false),
             Verdict::Stopped {
                 columns,
@@ -155,19 +162,25 @@ impl Solver for Milp {
                 is_timed_out,
             ),
         };
+        let value = |solution: &Solution| check(instance, solution).ok();
         let beats = |bound: Value| {
-            let mut values = found
-                .iter()
-                .chain(&known)
-                .filter_map(|solution| check(instance, solution).ok());
+            let mut values = found.iter().chain(&known).filter_map(value);
             values.any(|value| instance.problem().is_better(value, bound))
         };
-        let is_refuted = bound.is_some_and(beats);
+        let refutation = bound
+            .is_some_and(beats)
+            .then(|| "the backend's bound cut off a valid solution, and was dropped".into());
+        let cause = doubt.or(refutation);
+        let bound = bound.filter(|_| cause.is_none());
+        let is_proved =
+            bound.is_some() && found.iter().chain(&start).any(|own| value(own) == bound);
+        let gave_up = !is_proved && !is_timed_out;
+        let inexact = || "the backend's result holds only within its tolerances".into();
         Ok(Answer {
-            bound: bound.filter(|_| !is_refuted),
+            bound,
             limit: is_timed_out.then_some(Limit::Time),
-            cause: is_refuted
-                .then(|| "the backend's bound cut off a valid solution, and was dropped".into()),
+            cause: cause.or_else(|| gave_up.then(inexact)),
+            gave_up,
             ..found.into()
         })
     }

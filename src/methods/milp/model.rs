@@ -102,4 +102,14 @@ pub struct Formulated<'a> {
     pub scale: Scale,
     /// The heuristic solution that the model was built with.
     pub known: Option<Solution>,
+    /// Why nothing that a backend claims about this model can be trusted.
+    pub doubt: Option<String>,
+}
+
+/// Backends compute in floating point, with tolerances near 1e-7. Where the largest number is too
+/// many times the least difference that matters, they prune optima and call the rest optimal.
+pub fn doubt(what: &str, range: f64, most: f64) -> Option<String> {
+    (range > most).then(|| {
+        format!("the {what} span too many digits for a MILP, so it claims no proof or bound")
+    })
 }

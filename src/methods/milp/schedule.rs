@@ -6,13 +6,13 @@ use good_lp::{Expression, Variable, variable};
 use num_integer::Integer;
 use rustc_hash::FxHashMap;
 
-use super::model::{Formulated, MOST_ROWS, Model, Scale};
+use super::compression::{Compression, longest_gap};
+use super::model::{Formulated, MOST_ROWS, Model, Scale, doubt};
 use super::{Formulation, Style, TooLarge};
 use crate::methods::sequencing::exact::Widening;
 use crate::methods::sequencing::schedule::cost;
 use crate::methods::sequencing::windows;
 use crate::problem::{Instance, Objective, Schedule, Sequencing, Solution, Time, Value};
-use crate::solver::earliest_schedule;
 use crate::solver::{Context, Limits, solve};
 
 /// The width of the beam search that gives the tight model its windows and a warm start its
@@ -21,12 +21,11 @@ const BEAM_WIDTH: usize = 16;
 const MOST_PAIRS: usize = 50 * MOST_ROWS;
 
 pub fn formulate<'a>(
-    whole: &Instance,
-    instance: &'a Sequencing,
+    original: &'a Sequencing,
     style: Style,
     context: &Context,
 ) -> Result<Formulated<'a>, TooLarge> {
-    let (vehicles, pairs) = (instance.vehicles(), conflicting_pairs(instance));
+    let pairs = conflicting_pairs(original);
     if pairs
         > if style.formulation == Formulation::Paper {
             MOST_ROWS / 2
@@ -41,39 +40,42 @@ pub fn formulate<'a>(
         ..context.limits()
     };
     let needs_incumbent = style.warm || style.formulation == Formulation::Tight;
-    let known = needs_incumbent
-        .then(|| solve(&Widening::narrow_beam(BEAM_WIDTH), whole, limits).solution)
-        .flatten();
-    let incumbent = if let Some(Solution::Schedule(schedule)) = &known {
-        Some(schedule)
-    } else {
-        None
+    let compression = Compression::of(original);
+    let instance = &compression.instance;
+    let beam = || {
+        let whole = Instance::Sequencing(instance.clone());
+        solve(&Widening::narrow_beam(BEAM_WIDTH), &whole, limits).solution
+    };
+    let incumbent = match needs_incumbent.then(beam).flatten() {
+        Some(Solution::Schedule(schedule)) => Some(schedule),
+        _ => None,
     };
 
-    let mut builder = Builder::new(instance, style, incumbent);
+    let mut builder = Builder::new(instance, style, incumbent.as_ref());
     builder.order_lanes()?;
     builder.separate_conflicts()?;
     if style.formulation == Formulation::Tight {
         builder.keep_orders_consistent()?;
     }
-    let scale = builder.set_objective()?;
+    let mut scale = builder.set_objective()?;
+    scale.offset += compression.offset;
+    let (doubt, model) = (builder.doubt(), builder.model);
+    let known = incumbent.and_then(|schedule| compression.restore(original, schedule.entries()));
 
     // Big-M multiplies the integrality tolerance, so only the order is trusted.
     let decode = move |columns: &[f64]| {
-        let entries: Vec<Time> = vehicles
-            .iter()
-            .zip(columns)
+        let delays = compression.instance.vehicles().iter().zip(columns);
+        let entries: Vec<Time> = delays
             .map(|(vehicle, &delay)| vehicle.release + Time::nearest(delay))
             .collect();
-        earliest_schedule(instance, &windows::sorted_by(&entries))
-            .ok()
-            .map(Solution::from)
+        compression.restore(original, &entries).map(Solution::from)
     };
     Ok(Formulated {
-        model: builder.model,
+        model,
         decode: Box::new(decode),
         scale,
-        known,
+        known: known.map(Solution::from),
+        doubt,
     })
 }
 
@@ -114,15 +116,6 @@ impl<'a> Builder<'a> {
         };
         // In an earliest schedule, each vehicle enters at its release or one separation after
         // another.
-        let longest_gap = |movement| {
-            instance
-                .separations_after(movement)
-                .iter()
-                .flatten()
-                .max()
-                .copied()
-                .unwrap_or_default()
-        };
         let last_release = vehicles
             .iter()
             .map(|vehicle| vehicle.release)
@@ -131,7 +124,7 @@ impl<'a> Builder<'a> {
         let horizon = last_release
             + vehicles
                 .iter()
-                .map(|vehicle| longest_gap(vehicle.movement))
+                .map(|vehicle| longest_gap(instance, vehicle.movement))
                 .sum();
         let (earliest, latest) = match style.formulation {
             Formulation::Paper => vehicles
@@ -201,19 +194,37 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
+    /// Large enough for every pair.
+    fn big_m(&self) -> Time {
+        let movements = 0..self.instance.movements().len();
+        let longest = movements
+            .map(|movement| longest_gap(self.instance, movement))
+            .max();
+        let ends = self.latest.iter().max().zip(self.earliest.iter().min());
+        let span = ends.map(|(&last, &first)| last - first);
+        span.unwrap_or_default() + longest.unwrap_or_default()
+    }
+
+    /// After the objective is set.
+    fn doubt(&self) -> Option<String> {
+        let seconds = self.big_m().seconds();
+        let steps = seconds / self.model.step;
+        let weights = self
+            .instance
+            .vehicles()
+            .iter()
+            .map(|vehicle| vehicle.weight);
+        let heaviest = match self.instance.objective() {
+            Objective::TotalDelay => weights.max().unwrap_or(1),
+            Objective::Makespan => 1,
+        };
+        doubt("times", steps.max(1e2 * seconds), 1e8)
+            .or_else(|| doubt("weighted delays", steps * f64::from(heaviest), 1e10))
+    }
+
     fn separate_conflicts(&mut self) -> Result<(), TooLarge> {
         let (instance, vehicles) = (self.instance, self.instance.vehicles());
-        let longest = (0..instance.movements().len())
-            .flat_map(|a| instance.separations_after(a))
-            .flatten()
-            .max();
-        let span = self
-            .latest
-            .iter()
-            .max()
-            .zip(self.earliest.iter().min())
-            .map(|(&last, &first)| last - first);
-        let big_m = (span.unwrap_or_default() + longest.copied().unwrap_or_default()).seconds();
+        let big_m = self.big_m().seconds();
         for (index, lane) in instance.lanes().iter().enumerate() {
             for other in &instance.lanes()[..index] {
                 let pairs = lane

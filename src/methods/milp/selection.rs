@@ -3,7 +3,7 @@
 use good_lp::{Expression, Variable, variable};
 use num_integer::Integer;
 
-use super::model::{Formulated, MOST_ROWS, Model, Scale};
+use super::model::{Formulated, MOST_ROWS, Model, Scale, doubt};
 use super::{Formulation, Style, TooLarge};
 use crate::methods::cpcmkp::{conflict_graph, mis};
 use crate::problem::{Cpcmkp, Instance, Selection, Solution, Value};
@@ -149,7 +149,20 @@ pub fn formulate<'a>(
             offset: Value::ZERO,
         },
         known,
+        doubt: doubt_of(instance, tick),
     })
+}
+
+fn doubt_of(instance: &Cpcmkp, profit_tick: i64) -> Option<String> {
+    let vehicles = instance.vehicles();
+    let profits = vehicles
+        .iter()
+        .map(|vehicle| vehicle.profit.millionths() / profit_tick);
+    let sizes = || (0..vehicles.len()).map(|vehicle| instance.footprint(vehicle).millimetres());
+    let size_tick = sizes().fold(0, |unit, size| size.gcd(&unit)).clamp(1, 1000);
+    let largest = sizes().max().unwrap_or(0) / size_tick;
+    doubt("profits", profits.map(|steps| steps as f64).sum(), 1e10)
+        .or_else(|| doubt("lengths", largest as f64, 1e6))
 }
 
 /// Sets of exits that serve the same movements, largest first. Swapping the loads of two of them so

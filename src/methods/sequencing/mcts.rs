@@ -8,7 +8,7 @@ use super::{fcfs, windows};
 use crate::problem::{Instance, Problem, Sequencing, Time};
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
-use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver, Timeline};
+use crate::solver::{Answer, Context, Entry, SolveError, Solver, Timeline};
 
 const OPTIONS: [Setting; 2] = [
     Setting::new(
@@ -51,7 +51,7 @@ impl Solver for Mcts {
         let instance = instance.sequencing()?;
         let mut search = Search::new(instance, context, self.exploration);
         // One tree would never get deep, so the budget is shared among the positions of the order.
-        let (count, mut rollouts, mut limit) = (instance.vehicles().len(), 0, None);
+        let (count, mut rollouts) = (instance.vehicles().len(), 0);
         let mut offered = UNSEEN;
         for position in 0..count {
             let share = context.time_left() / (count - position) as u32;
@@ -71,7 +71,6 @@ impl Solver for Mcts {
             if search.nodes[0].is_exhausted {
                 break;
             }
-            limit = self.iterations.is_none().then_some(Limit::Time);
             if search.best_score < offered && context.elapsed() > Duration::from_millis(1) {
                 offered = search.best_score;
                 timely_schedule(instance, &search.best)
@@ -82,10 +81,7 @@ impl Solver for Mcts {
                 .root
                 .admit(instance.lane_of(search.best[position]), &mut search.entries);
         }
-        Ok(Answer {
-            limit,
-            ..timely_schedule(instance, &search.best).into()
-        })
+        Ok(timely_schedule(instance, &search.best).into())
     }
 }
 

@@ -139,7 +139,7 @@ impl Rolling {
         context.add_model_time(std::time::Duration::from_secs_f64(
             outcome.model_seconds.unwrap_or(0.0),
         ));
-        answer.limit = answer.limit.or(outcome.limit);
+        answer.limit = answer.limit.or(outcome.hindrance());
         let cause = || {
             format!(
                 "inner solver: {}",

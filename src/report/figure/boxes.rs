@@ -36,10 +36,11 @@ pub fn draw(request: &Request) -> Result<Chart> {
     for (row, (group, mut values)) in solvers.list.iter().zip(all_values).enumerate() {
         let solver = group.first().solver_index;
         let (label, lacking) = (request.label(solver), unsolved[row]);
+        let legend = request.legend(solver);
         names.push(if lacking > 0 {
-            format!("{label} ({lacking} unsolved)")
+            format!("{legend} ({lacking} unsolved)")
         } else {
-            label.into()
+            legend
         });
         let numbers = quantiles.each_ref().map(|quantile| quantile[row]);
         let [_, Some(lower), Some(median), Some(upper), _] = numbers else {

@@ -1,21 +1,20 @@
-//! Cumulative curves: performance profiles, cactus plots and distributions.
+//! Cumulative curves: performance profiles, times to a target, cactus plots and distributions.
 
 use anyhow::Result;
-use polars::prelude::{Expr, col, lit};
+use polars::prelude::{DataType, Expr, col, len, lit};
 
 use super::Request;
 use crate::report::chart::{Axis, Chart, Mark, Point, Scale, Series};
-use crate::report::frame::{Fact, INSTANCE, at_least, number, only_if};
+use crate::report::frame::{Fact, Frame, INSTANCE, SOLVER, at_least, number, only_if};
 use crate::report::groups::Group;
 use crate::report::run::Run;
 use crate::report::table::{Cell, Table};
 use crate::study::presentation::Log;
 
-/// A solver's values, and what each adds to the height of its curve.
 struct Tally {
     solver: usize,
-    values: Vec<f64>,
-    weight: f64,
+    /// Each value, with what it adds to the height of the curve.
+    steps: Vec<(f64, f64)>,
 }
 
 /// Step curves that rise at each value, and all reach to the last value of any.
@@ -29,26 +28,28 @@ fn cumulative(
     let all = || {
         tallies
             .iter()
-            .flat_map(|tally| tally.values.iter().copied())
+            .flat_map(|tally| tally.steps.iter().map(|&(value, _)| value))
     };
     let start = all().fold(f64::INFINITY, f64::min);
     let end = all().fold(0.0, f64::max);
     let end = if end > start { end } else { 2.0 * end };
     let mut data = Table::with_headings(["solver", &x.label, &y.label]);
     let curve = |mut tally: Tally| {
-        tally.values.sort_by(f64::total_cmp);
-        let (mut points, mut count): (Vec<Point>, usize) = (vec![(start, 0.0)], 0);
-        for equal in tally.values.chunk_by(|a, b| a == b) {
-            points.push((equal[0], count as f64 * tally.weight));
-            count += equal.len();
-            points.push((equal[0], count as f64 * tally.weight));
+        tally.steps.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut points: Vec<Point> = vec![(start, 0.0)];
+        let mut height = 0.0;
+        for equal in tally.steps.chunk_by(|a, b| a.0 == b.0) {
+            let value = equal[0].0;
+            points.push((value, height));
+            height += equal.iter().map(|&(_, rise)| rise).sum::<f64>();
+            points.push((value, height));
             data.rows.push(vec![
                 Cell::text(request.label(tally.solver)),
-                Cell::number(equal[0]),
-                Cell::number(count as f64 * tally.weight),
+                Cell::number(value),
+                Cell::number(height),
             ]);
         }
-        points.push((end, count as f64 * tally.weight));
+        points.push((end, height));
         request.series(tally.solver, vec![Mark::Curve(points)])
     };
     let series: Vec<Series> = tallies.into_iter().map(curve).collect();
@@ -62,20 +63,34 @@ fn cumulative(
     }
 }
 
+/// Each solver's values. An instance adds `height` to a curve, which its repeats share.
+fn tallies(frame: &Frame, value: Expr, height: f64) -> Result<Vec<Tally>> {
+    let repeats = len().over([INSTANCE, SOLVER])?.cast(DataType::Float64);
+    let solvers = frame.by_solver()?.with_column(value.alias("step"));
+    let values = solvers.values(col("step"))?;
+    let rises = solvers.values(only_if(col("step").is_not_null(), lit(height) / repeats))?;
+    let steps = values
+        .into_iter()
+        .zip(rises)
+        .map(|(values, rises)| values.into_iter().zip(rises));
+    let tallies = solvers.list.iter().zip(steps).map(|(group, steps)| Tally {
+        solver: group.first().solver_index,
+        steps: steps.collect(),
+    });
+    Ok(tallies.collect())
+}
+
 /// The profile of Dolan and Moré (2002). A run succeeds if it ends with the best known value or a
 /// proof.
 pub fn profile(request: &Request) -> Result<Chart> {
     let is_best = Fact::Proved.expr().or(number("gap").eq(lit(0.0)));
     let seconds = seconds_if(is_best.and(Fact::Fault.expr().not()));
     let fastest = seconds.clone().min().over([INSTANCE])?;
-    let solvers = request.frame.by_solver()?;
-    let ratios = solvers.values(seconds / fastest)?;
-    let tally = |(group, values): (&Group, Vec<f64>)| Tally {
-        solver: group.first().solver_index,
-        values,
-        weight: 100.0 / group.runs.len() as f64,
-    };
-    let tallies = solvers.list.iter().zip(ratios).map(tally).collect();
+    let tallies = tallies(
+        &request.frame,
+        seconds / fastest,
+        100.0 / request.instances as f64,
+    )?;
     let axes = [
         Axis::new("Time over the fastest solver's time (ratio)", Scale::Log),
         Axis::new("Instances (%)", Scale::FromZero),
@@ -90,20 +105,33 @@ pub fn profile(request: &Request) -> Result<Chart> {
     ))
 }
 
+/// The share of the instances on which a solver has come within a tolerance, against time.
+pub fn target(request: &Request) -> Result<Chart> {
+    let tolerance = request.spec.tolerance.unwrap_or(0.0);
+    let frame = request
+        .frame
+        .clone()
+        .with_numbers("time to target", |run| run.time_to_target(tolerance))?;
+    let seconds = at_least(col("time to target"), 1e-9);
+    let tallies = tallies(&frame, seconds, 100.0 / request.instances as f64)?;
+    let axes = [
+        Axis::new("Time (s)", Scale::Log),
+        Axis::new("Instances (%)", Scale::FromZero),
+    ];
+    let goal = match tolerance {
+        0.0 => "the best known value".into(),
+        _ => format!(
+            "within {}% of the best known value",
+            (100.0 * tolerance) as f32
+        ),
+    };
+    let note = format!("A run counts from its first reported solution that is {goal}.");
+    Ok(cumulative(request, tallies, "Time to target", &note, axes))
+}
+
 pub fn cactus(request: &Request) -> Result<Chart> {
-    let solvers = request.frame.by_solver()?;
-    let times = solvers.values(seconds_if(Fact::Proved.expr()))?;
-    let [instances] = solvers.reduce(col(INSTANCE), |instance| [instance.n_unique()])?;
-    let mut tallies = Vec::new();
-    for ((group, values), instances) in solvers.list.iter().zip(times).zip(instances) {
-        if !values.is_empty() {
-            tallies.push(Tally {
-                solver: group.first().solver_index,
-                values,
-                weight: instances.unwrap_or(0.0) / group.runs.len() as f64,
-            });
-        }
-    }
+    let mut tallies = tallies(&request.frame, seconds_if(Fact::Proved.expr()), 1.0)?;
+    tallies.retain(|tally| !tally.steps.is_empty());
     let axes = [
         Axis::new("Solve time (s)", Scale::Log),
         Axis::new("Instances proved", Scale::FromZero),
@@ -133,10 +161,10 @@ pub fn distribution(request: &Request) -> Result<Chart> {
         solvers.counts([column.shown_expr().is_null().and(Fact::Solved.expr().not())])?;
     let tally = |(group, unsolved): (&Group, usize)| {
         let values: Vec<f64> = group.runs.iter().flat_map(samples).collect();
+        let rise = 100.0 / (values.len() + unsolved).max(1) as f64;
         Tally {
             solver: group.first().solver_index,
-            weight: 100.0 / (values.len() + unsolved).max(1) as f64,
-            values,
+            steps: values.into_iter().map(|value| (value, rise)).collect(),
         }
     };
     let tallies = solvers.list.iter().zip(unsolved).map(tally).collect();

@@ -6,9 +6,10 @@ use indexmap::IndexSet;
 use super::Request;
 use super::positions::{Positions, label_without};
 use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
+use crate::report::columns::contest;
 use crate::report::frame::first_seen;
 use crate::report::run::Run;
-use crate::report::table::{Cell, PARTIAL, Table};
+use crate::report::table::{Cell, PARTIAL, Table, significant};
 
 /// One hue from light to dark, which also reads in greyscale.
 const LIGHTEST: [f64; 3] = [247.0, 251.0, 255.0];
@@ -61,7 +62,8 @@ pub fn means_over(request: &Request) -> Result<Chart> {
             solvers[0]
         );
     }
-    let [means] = cells.means([value.shown_expr()])?;
+    let cells = cells.compared_within(contest(&[x, y])?);
+    let [means] = cells.means([value.averaged()])?;
 
     let (column_names, mut row_names) = (columns.names(), rows.names());
     let mut data = Table::with_headings([x.heading(), y.heading(), value.heading()]);
@@ -80,7 +82,7 @@ pub fn means_over(request: &Request) -> Result<Chart> {
                 column,
                 row_names.len() - 1 - row,
                 number,
-                Cell::bare_mean(mean).text,
+                significant(number) + if mean.is_partial() { PARTIAL } else { "" },
             )
         }));
     }
@@ -88,7 +90,7 @@ pub fn means_over(request: &Request) -> Result<Chart> {
     let partial = shaded
         .iter()
         .any(|cell| cell.3.contains(PARTIAL))
-        .then(|| format!(" {PARTIAL} Leaves out failed runs."));
+        .then(|| format!(" {PARTIAL} Some runs failed or are missing."));
     Ok(Chart {
         title: value.heading(),
         note: format!(

@@ -7,7 +7,7 @@ use polars::prelude::{col, lit};
 use super::positions::{Positions, label_without};
 use super::{Request, annotations};
 use crate::report::chart::{Axis, Chart, Mark, Point, Scale, Series, Style};
-use crate::report::columns::Column;
+use crate::report::columns::{Column, contest};
 use crate::report::frame::{Fact, ROW, SOLVER};
 use crate::report::run::Run;
 use crate::report::statistics::{Mean, growth_exponent};
@@ -62,14 +62,15 @@ fn strands(
     let all = &request.results.runs;
     let order = col(SOLVER) * lit(all.len() as u64) + col(ROW);
     let groups = frame.group_by(&[order.min().over(["line"])?, col("position")])?;
-    let [means] = groups.means([y.shown_expr()])?;
+    let groups = groups.compared_within(contest(&[&[x], &splits[..]].concat())?);
+    let [means] = groups.means([y.averaged()])?;
     let has_failed = Fact::Solved.expr().or(Fact::TimedOut.expr()).not();
     let [time_outs, failures] = groups.counts([Fact::TimedOut.expr(), has_failed])?;
     let stop = |index: usize| Stop {
         position: groups.list[index].keys[1],
         mean: means[index],
         time_outs: time_outs[index],
-        has_failures: means[index].lacking > 0 || failures[index] > 0,
+        has_failures: means[index].is_partial() || failures[index] > 0,
     };
 
     let line_of = |index: usize| groups.list[index].keys[0].unwrap_or(0);
@@ -181,7 +182,7 @@ pub fn draw(request: &Request) -> Result<Chart> {
     series.extend(annotations(
         flagged.timed_out,
         flagged.incomplete,
-        "some failed",
+        "some failed or missing",
     ));
 
     let fit_note = if is_fitted {

@@ -12,13 +12,18 @@ mod standard;
 pub mod trajectories;
 
 use anyhow::Result;
+use polars::prelude::col;
+use rustc_hash::FxHashMap;
 
 pub(super) use self::standard::specs;
 use super::chart::{Chart, Mark, Point, Scale, Series, Style};
 use super::columns::Column;
-use super::frame::Frame;
+use super::frame::{Fact, Frame, INSTANCE};
 use super::results::{Results, time_limit_note};
+use super::run::Run;
+use super::table::PARTIAL;
 use crate::InputError;
+use crate::files::input::keyword;
 use crate::study::plan::Subject;
 use crate::study::presentation::{FigureKind, FigureSpec, Log};
 
@@ -27,6 +32,10 @@ struct Request<'a> {
     results: &'a Results,
     spec: &'a FigureSpec,
     frame: Frame<'a>,
+    /// How many instances the runs are on.
+    instances: usize,
+    /// The solvers that attempted fewer, each with its number.
+    partial: FxHashMap<usize, usize>,
 }
 
 /// `None` if there is nothing to show.
@@ -41,11 +50,7 @@ pub fn draw(results: &Results, spec: &FigureSpec) -> Result<Option<Chart>> {
     } else {
         String::new()
     };
-    let request = Request {
-        results,
-        spec,
-        frame,
-    };
+    let request = Request::new(results, spec, frame)?;
     let mut chart = match spec.kind {
         FigureKind::Line => lines::draw(&request)?,
         FigureKind::Scatter => scatter::runs(&request)?,
@@ -54,16 +59,74 @@ pub fn draw(results: &Results, spec: &FigureSpec) -> Result<Option<Chart>> {
         FigureKind::Transitions => heatmap::transitions(&request),
         FigureKind::Box => boxes::draw(&request)?,
         FigureKind::Profile => curves::profile(&request)?,
+        FigureKind::Target => curves::target(&request)?,
         FigureKind::Cactus => curves::cactus(&request)?,
         FigureKind::Cdf => curves::distribution(&request)?,
         FigureKind::Anytime => anytime::draw(&request)?,
     };
     chart.title = spec.title.clone().unwrap_or(chart.title);
-    chart.note = format!("{limits} {}", chart.note);
+    chart.note = format!("{limits} {}{}", chart.note, request.omissions());
     Ok((!chart.data.rows.is_empty()).then_some(chart))
 }
 
 impl<'a> Request<'a> {
+    fn new(results: &'a Results, spec: &'a FigureSpec, frame: Frame<'a>) -> Result<Self> {
+        let attempted = || col(INSTANCE).filter(Fact::Attempted.expr());
+        let [instances] = frame.totals([attempted().n_unique()])?;
+        let mut partial = FxHashMap::default();
+        // The other kinds mark their means or show single runs.
+        use FigureKind::{Anytime, Box, Cactus, Cdf, Profile, Target};
+        if matches!(spec.kind, Anytime | Box | Cactus | Cdf | Profile | Target) {
+            let solvers = frame.by_solver()?;
+            let [counts] = solvers.reduce(col(INSTANCE), |_| [attempted().n_unique()])?;
+            for (group, count) in solvers.list.iter().zip(counts) {
+                let count = count.unwrap_or(0.0) as usize;
+                partial.extend((count < instances).then(|| (group.first().solver_index, count)));
+            }
+        }
+        Ok(Self {
+            results,
+            spec,
+            frame,
+            instances,
+            partial,
+        })
+    }
+
+    /// Sentences on what the figure cannot show.
+    fn omissions(&self) -> String {
+        let mut text = String::new();
+        if !self.partial.is_empty() {
+            text += &format!(" {PARTIAL} (n/m): took only n of the m instances.");
+        }
+        let is_by_run = matches!(
+            self.spec.kind,
+            FigureKind::Scatter | FigureKind::Box | FigureKind::Cdf
+        );
+        let mut axes = [&self.spec.x, &self.spec.y].into_iter().flatten();
+        if is_by_run
+            && axes.any(|name| keyword(name) == "delay-reduction")
+            && let Ok(reduction) = self.results.columns.get("delay_reduction")
+        {
+            let has_none =
+                |run: &&&Run| run.measure("mean_delay").is_some() && reduction.value(run).is_none();
+            let count = self.frame.runs.iter().filter(has_none).count();
+            if count > 0 {
+                text += &format!(" {count} runs are not shown, since their baseline has no delay.");
+            }
+        }
+        text
+    }
+
+    /// The solver's label, with a mark if it did not take all instances.
+    fn legend(&self, solver: usize) -> String {
+        let label = self.label(solver);
+        match self.partial.get(&solver) {
+            Some(count) => format!("{label} {PARTIAL} ({count}/{})", self.instances),
+            None => label.into(),
+        }
+    }
+
     fn column(&self, name: &Option<String>, default: &str) -> Result<&'a Column, InputError> {
         self.results
             .columns
@@ -87,7 +150,7 @@ impl<'a> Request<'a> {
     }
 
     fn series(&self, solver: usize, marks: Vec<Mark>) -> Series {
-        Series::new(self.label(solver), self.results.styles[solver], marks)
+        Series::new(self.legend(solver), self.results.styles[solver], marks)
     }
 
     fn label(&self, solver: usize) -> &'a str {

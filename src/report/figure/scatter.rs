@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{Request, annotations};
 use crate::report::chart::{Axis, Chart, Mark, Scale};
 use crate::report::frame::number;
-use crate::report::groups::Shift;
+use crate::report::means::Shift;
 use crate::report::table::{Cell, Table};
 use crate::study::presentation::Log;
 
@@ -40,7 +40,7 @@ pub fn runs(request: &Request) -> Result<Chart> {
         }
         series.push(request.series(solver, vec![Mark::Markers(points)]));
     }
-    series.extend(annotations(timed_out, failed, "failed"));
+    series.extend(annotations(timed_out, failed, "failed or gave up"));
     Ok(Chart {
         title: format!("{} against {}", y.label, x.label.to_lowercase()),
         note: "A marker for each run.".into(),
@@ -56,8 +56,8 @@ pub fn tradeoff(request: &Request) -> Result<Chart> {
     let solvers = request.frame.by_solver()?;
     let unshifted = Shift(0.0);
     let [logarithms, qualities] = solvers.means([
-        unshifted.logarithm(number("charged_seconds")),
-        y.shown_expr(),
+        unshifted.logarithm(number("charged_seconds")).into(),
+        y.averaged(),
     ])?;
     let x_label = "Geometric mean of solve time (s)";
     let mut data = Table::with_headings(["solver", x_label, &y.heading()]);
@@ -85,9 +85,13 @@ pub fn tradeoff(request: &Request) -> Result<Chart> {
                     .collect(),
             ),
         );
-        incomplete.extend((quality.lacking > 0).then_some(point));
+        incomplete.extend((quality.is_partial() || time.is_partial()).then_some(point));
     }
-    series.extend(annotations(Vec::new(), incomplete, "some failed"));
+    series.extend(annotations(
+        Vec::new(),
+        incomplete,
+        "some failed or missing",
+    ));
     Ok(Chart {
         title: "Quality against time".into(),
         note: "Means with 95% intervals. Time-outs and failures count at the limit.".into(),

@@ -72,6 +72,14 @@ fn of_subject(subject: Subject) -> Vec<FigureSpec> {
             ..figure("delay", FigureKind::Box, "Mean delay")
         }];
     }
+    let target = |percent: u8| FigureSpec {
+        tolerance: Some(f64::from(percent) / 100.0),
+        ..figure(
+            &format!("target-{percent}"),
+            FigureKind::Target,
+            &format!("Time to a gap of {percent}%"),
+        )
+    };
     vec![
         FigureSpec {
             x: Some("vehicles".into()),
@@ -89,6 +97,9 @@ fn of_subject(subject: Subject) -> Vec<FigureSpec> {
             "Quality against time",
         ),
         figure("profile", FigureKind::Profile, "Performance profile"),
+        target(0),
+        target(1),
+        target(5),
         figure("cactus", FigureKind::Cactus, "Cactus plot"),
         figure("anytime", FigureKind::Anytime, "Anytime behaviour"),
     ]

@@ -54,7 +54,7 @@ impl Decider {
             );
         }
         self.decisions += 1;
-        self.cut_short += usize::from(outcome.limit.is_some() || outcome.solution.is_none());
+        self.cut_short += usize::from(outcome.hindrance().is_some() || outcome.solution.is_none());
         (self.seconds, self.longest) = (
             self.seconds + outcome.seconds,
             self.longest.max(outcome.seconds),

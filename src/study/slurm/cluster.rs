@@ -1,13 +1,17 @@
 //! One result folder's job arrays: submitting, counting and cancelling them.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
-use std::process::Command;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
+use serde::{Deserialize, Serialize};
 
+use super::State;
+use super::site::{self, Configuration, call};
 use crate::files::digest;
+use crate::files::input::folder_of;
 use crate::files::output;
 use crate::study::execute::{Order, Work};
 use crate::study::file::SlurmSettings;
@@ -17,12 +21,25 @@ use crate::worker::own_program;
 /// The hidden subcommand that an array task runs.
 pub const SUBCOMMAND: &str = "__task";
 const DEFAULT_RUNS_PER_TASK: usize = 20;
-/// Slurm's default, for when its configuration cannot be read.
-const DEFAULT_MAX_ARRAY_SIZE: usize = 1001;
+
 /// Seconds that a run may take beyond its limit, with loading and storing.
 const RUN_ALLOWANCE: f64 = 10.0;
 /// For the supervisor, beside the run's own limit.
 const SUPERVISOR_MEBIBYTES: u64 = 512;
+
+/// In the folder of the jobs: the clusters that have had some, a line each.
+const USED_CLUSTERS: &str = "clusters";
+/// There too, while a detached study is yet to be collected: when it began.
+const DETACHED_SINCE: &str = "detached-since";
+
+/// What one task is to do.
+#[derive(Serialize, Deserialize)]
+pub struct Batch {
+    pub store: Store,
+    pub work: Work,
+    /// Microseconds since 1970.
+    pub submitted: i64,
+}
 
 pub struct Cluster<'a> {
     settings: &'a SlurmSettings,
@@ -50,14 +67,51 @@ impl<'a> Cluster<'a> {
         self.store.folder().join("slurm")
     }
 
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.folder().join(name)).unwrap_or_default()
+    }
+
+    /// Where this folder's jobs can be. `None` is the default cluster.
+    fn whereabouts(&self) -> BTreeSet<Option<String>> {
+        let used = self.read(USED_CLUSTERS);
+        let named = |name: &str| (!name.is_empty()).then(|| name.to_owned());
+        let mut places: BTreeSet<_> = used.lines().map(named).collect();
+        if places.is_empty() {
+            let asked = site::clusters(&self.settings.options).join(",");
+            places.insert(named(&asked));
+        }
+        places
+    }
+
     /// How many of this folder's tasks are queued or running.
     pub fn active_tasks(&self) -> Result<usize> {
         let name = format!("--name={}", self.name);
-        let tasks = call(
-            "squeue",
-            &["--noheader", "--array", "--all", "--format=%i", &name],
-        )?;
-        Ok(tasks.lines().count())
+        let arguments = ["--noheader", "--array", "--all", "--format=%i", &name];
+        let mut count = 0;
+        for cluster in self.whereabouts() {
+            let listing = call("squeue", cluster.as_deref(), &arguments)?;
+            // With --clusters, it also has a heading for each.
+            let is_task = |line: &&str| {
+                line.trim()
+                    .starts_with(|letter: char| letter.is_ascii_digit())
+            };
+            count += listing.lines().filter(is_task).count();
+        }
+        Ok(count)
+    }
+
+    pub fn detached_since(&self) -> Option<i64> {
+        self.read(DETACHED_SINCE).trim().parse().ok()
+    }
+
+    /// Keeps `since` until the study is complete.
+    pub fn note(&self, state: &State, since: i64) -> Result<()> {
+        let path = self.folder().join(DETACHED_SINCE);
+        match state {
+            State::Complete if path.exists() => Ok(fs::remove_file(path)?),
+            State::Submitted => output::write(&path, since.to_string()),
+            State::Complete | State::Running(_) => Ok(()),
+        }
     }
 
     pub fn is_busy(&self) -> bool {
@@ -65,92 +119,104 @@ impl<'a> Cluster<'a> {
     }
 
     pub fn cancel(&self) -> Result<()> {
-        call("scancel", &[&format!("--name={}", self.name)]).map(drop)
+        let name = format!("--name={}", self.name);
+        for cluster in self.whereabouts() {
+            call("scancel", cluster.as_deref(), &[&name])?;
+        }
+        Ok(())
     }
 
     /// Returns the job id of each array.
     pub fn submit(&self, work: &Work) -> Result<Vec<String>> {
-        let configuration = call("scontrol", &["show", "config"])?;
-        let configured = |key: &str| {
-            configuration.lines().find_map(|line| {
-                Some(
-                    line.strip_prefix(key)?
-                        .trim_start()
-                        .strip_prefix('=')?
-                        .trim(),
-                )
-            })
-        };
-        let array_size = configured("MaxArraySize")
-            .and_then(|size| size.parse().ok())
-            .unwrap_or(DEFAULT_MAX_ARRAY_SIZE);
-        if array_size == 0 {
-            bail!("this cluster has job arrays turned off (MaxArraySize = 0)");
-        }
-        // Where memory is not scheduled, nodes often declare none, and a request for some would be
-        // refused.
-        let schedules_memory = configured("SelectTypeParameters")
-            .is_some_and(|value| value.to_uppercase().contains("MEMORY"));
+        let configuration = Configuration::of(&site::clusters(&self.settings.options))?;
+        let runs_per_task = self
+            .settings
+            .runs_per_task
+            .map_or(DEFAULT_RUNS_PER_TASK, usize::from);
+        let batches: Vec<&[Order]> = work.orders.chunks(runs_per_task).collect();
+        let script = self.write_submission(work, &batches)?;
+        let asks_for_memory =
+            configuration.schedules_memory && !site::asks_for_memory(&self.settings.options);
 
-        let batches: Vec<&[Order]> = work
-            .orders
-            .chunks(
-                self.settings
-                    .runs_per_task
-                    .map_or(DEFAULT_RUNS_PER_TASK, usize::from),
-            )
-            .collect();
+        let (mut jobs, mut cluster) = (Vec::new(), String::new());
+        for (number, array) in batches.chunks(configuration.array_size).enumerate() {
+            let mut arguments = self.options(array, asks_for_memory);
+            // An array's throttle holds for it alone, so the arrays take turns.
+            if let Some(earlier) = jobs.last().filter(|_| self.settings.max_parallel.is_some()) {
+                arguments.push(format!("--dependency=afterany:{earlier}"));
+                arguments.extend((!cluster.is_empty()).then(|| format!("--clusters={cluster}")));
+            }
+            arguments.extend([
+                format!("--chdir={}", folder_of(&script).display()),
+                script.display().to_string(),
+                (number * configuration.array_size).to_string(),
+            ]);
+            let reply = call(
+                "sbatch",
+                None,
+                &Vec::from_iter(arguments.iter().map(String::as_str)),
+            )?;
+            let reply = reply.trim().lines().last().unwrap_or_default();
+            let (job, place) = reply.split_once(';').unwrap_or((reply, ""));
+            jobs.push(job.to_owned());
+            cluster = place.into();
+            self.remember(&cluster)?;
+        }
+        Ok(jobs)
+    }
+
+    /// So that its jobs are found again, whatever the study's options are by then.
+    fn remember(&self, cluster: &str) -> Result<()> {
+        let used = self.read(USED_CLUSTERS);
+        if used.lines().any(|name| name == cluster) {
+            return Ok(());
+        }
+        output::write(
+            &self.folder().join(USED_CLUSTERS),
+            format!("{used}{cluster}\n"),
+        )
+    }
+
+    /// Writes a file for each task, and returns the script that runs one.
+    fn write_submission(&self, work: &Work, batches: &[&[Order]]) -> Result<PathBuf> {
+        let now = chrono::Utc::now();
         let submission = self
             .folder()
-            .join(chrono::Utc::now().format("%Y%m%dT%H%M%S%.6f").to_string());
+            .join(now.format("%Y%m%dT%H%M%S%.6f").to_string());
         for (index, orders) in batches.iter().enumerate() {
-            let batch = Work {
+            let work = Work {
                 orders: orders.to_vec(),
                 solvers: work.solvers.clone(),
                 externals: work.externals.clone(),
             };
+            let batch = Batch {
+                store: self.store.clone(),
+                work,
+                submitted: now.timestamp_micros(),
+            };
             output::write(
                 &submission.join(format!("{index}.json")),
-                serde_json::to_vec(&(&self.store, batch))?,
+                serde_json::to_vec(&batch)?,
             )?;
         }
         let program = self.copy_program()?;
-        let program = shlex::try_quote(
-            program
-                .to_str()
-                .context("the folder's path is not valid UTF-8")?,
-        )?;
-        // The script opens the log itself, since Slurm would expand any % in the folder's path.
+        let program = program
+            .to_str()
+            .context("the folder's path is not valid UTF-8")?;
+        let program = shlex::try_quote(program)?;
+        // The script opens the log itself, since Slurm would expand any % in the folder's path. It
+        // appends, since a requeued task keeps its id.
+        let batch = r#""$(($1 + SLURM_ARRAY_TASK_ID)).json""#;
+        let log = r#">>"$SLURM_JOB_ID.log" 2>&1"#;
         let script = submission.join("task.sh");
         output::write(
             &script,
-            format!(
-                "#!/bin/sh\nexec {program} {SUBCOMMAND} \"$(($1 + SLURM_ARRAY_TASK_ID)).json\" >\"$SLURM_JOB_ID.log\" 2>&1\n"
-            ),
+            format!("#!/bin/sh\nexec {program} {SUBCOMMAND} {batch} {log}\n"),
         )?;
-
-        let submit = |(number, array): (usize, &[&[Order]])| {
-            let mut arguments = self.options(array, schedules_memory);
-            arguments.extend([
-                format!("--chdir={}", submission.display()),
-                script.display().to_string(),
-                (number * array_size).to_string(),
-            ]);
-            let reply = call(
-                "sbatch",
-                &arguments.iter().map(String::as_str).collect::<Vec<_>>(),
-            )?;
-            Ok(reply
-                .trim()
-                .split(';')
-                .next()
-                .unwrap_or_default()
-                .to_owned())
-        };
-        batches.chunks(array_size).enumerate().map(submit).collect()
+        Ok(script)
     }
 
-    fn options(&self, array: &[&[Order]], schedules_memory: bool) -> Vec<String> {
+    fn options(&self, array: &[&[Order]], asks_for_memory: bool) -> Vec<String> {
         let seconds = |orders: &&[Order]| {
             orders
                 .iter()
@@ -182,7 +248,7 @@ impl<'a> Cluster<'a> {
             format!("--time={minutes}"),
         ]);
         options
-            .extend(schedules_memory.then(|| format!("--mem={}M", memory + SUPERVISOR_MEBIBYTES)));
+            .extend(asks_for_memory.then(|| format!("--mem={}M", memory + SUPERVISOR_MEBIBYTES)));
         options.extend(
             self.settings
                 .partition
@@ -214,18 +280,4 @@ impl<'a> Cluster<'a> {
         fs::set_permissions(&copy, fs::Permissions::from_mode(0o755))?;
         Ok(copy)
     }
-}
-
-fn call(program: &str, arguments: &[&str]) -> Result<String> {
-    let output = Command::new(program)
-        .args(arguments)
-        .output()
-        .with_context(|| format!("cannot run `{program}`; is Slurm installed here?"))?;
-    if !output.status.success() {
-        bail!(
-            "`{program}` failed: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        );
-    }
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

@@ -1,6 +1,7 @@
 //! Does runs as Slurm job arrays, over a folder that all nodes share.
 
 mod cluster;
+pub mod site;
 
 use std::fs;
 use std::path::Path;
@@ -9,11 +10,11 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 
+use self::cluster::Batch;
 pub use self::cluster::{Cluster, SUBCOMMAND};
 use super::event::{Event, Listener, print_warnings};
 use super::execute::{Executor, Work};
 use super::provenance::Provenance;
-use super::store::Store;
 use crate::worker::Aborted;
 
 /// Submissions that may pass without storing a single run.
@@ -102,7 +103,24 @@ fn wait(
 /// What an array task does.
 pub fn run_batch(path: &Path, interrupt: &AtomicBool) -> Result<()> {
     let batch = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let (store, work): (Store, Work) = serde_json::from_slice(&batch)?;
+    let Batch {
+        store,
+        mut work,
+        submitted,
+    } = serde_json::from_slice(&batch)?;
+    // A task that was requeued goes on where it was stopped.
+    if std::env::var_os("SLURM_RESTART_COUNT").is_some_and(|count| count != "0") {
+        let (records, all) = (store.read_records()?, work.orders.len());
+        let is_done = |id| {
+            records
+                .by_id
+                .get(id)
+                .is_some_and(|(record, _)| record.finished >= submitted)
+        };
+        let undone = work.orders.iter().filter(|order| !is_done(&order.id));
+        work.orders = undone.cloned().collect();
+        eprintln!("requeued, with {} of {all} runs left", work.orders.len());
+    }
     let journal = store.journal(Provenance::here(1));
     let executor = Executor {
         store: &store,

@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use crate::conformance::{case, fault, shrink};
+use crate::conformance::{case, fault, large_case, shrink};
 use crate::generate::generate;
 use crate::problem::{Instance, Problem, Sequencing, Value};
 use crate::solver::{
@@ -11,7 +11,7 @@ use crate::tests::seeds;
 
 const BOTH: [Problem; 2] = [Problem::Sequencing, Problem::Cpcmkp];
 
-fn run(spec: &str, instance: &Instance) -> Outcome {
+pub fn run(spec: &str, instance: &Instance) -> Outcome {
     solve(
         &Registry::default().configure(spec).unwrap(),
         instance,
@@ -36,6 +36,43 @@ pub fn assert_conforms(spec: &str, cases: u64, most_vehicles: usize, must_prove:
                 instance.to_json()
             );
         }
+    }
+}
+
+/// Returns the share of the cases that it proves.
+pub fn assert_conforms_at_large_numbers(spec: &str, cases: u64) -> f64 {
+    let solver = Registry::default().configure(spec).unwrap();
+    let (mut proved, mut all) = (0.0, 0.0);
+    for problem in BOTH.into_iter().filter(|&problem| solver.takes(problem)) {
+        for instance in seeds(cases).map(|number| large_case(problem, number, 7)) {
+            let outcome = run(spec, &instance);
+            let case = || format!("{spec} gave {outcome:?} on {}", instance.to_json());
+            assert_eq!(fault(&instance, &outcome), None, "{}", case());
+            let is_explained = outcome.status.is_proved() || outcome.cause.is_some();
+            assert!(
+                is_explained || !(spec.starts_with("highs") || spec.starts_with("cbc")),
+                "{}",
+                case()
+            );
+            proved += f64::from(outcome.status.is_proved());
+            all += 1.0;
+        }
+    }
+    proved / all
+}
+
+#[test]
+fn no_native_solver_minds_large_numbers() {
+    assert_eq!(assert_conforms_at_large_numbers("exact", 3000), 1.0);
+    for spec in [
+        "fcfs",
+        "wu-dp",
+        "mis",
+        "beam:width=2",
+        "mcts:iterations=30",
+        "rolling:inner=exact",
+    ] {
+        assert_conforms_at_large_numbers(spec, 500);
     }
 }
 

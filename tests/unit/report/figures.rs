@@ -28,12 +28,12 @@ fn lines_go_by_solver_and_series_and_along_their_axis() {
     assert_eq!(
         data(&two_solvers(), spec),
         [
-            r#""fcfs, family a",1,8,0,1,0"#,
-            r#""fcfs, family a",2,30,0,1,0"#,
-            r#""fcfs, family b",1,,1,0,0"#,
-            r#""mine, family a",1,8,0,1,0"#,
-            r#""mine, family a",2,20,0,1,0"#,
-            r#""mine, family b",1,5,0,1,1"#,
+            r#""fcfs, family a",1,8,0,0,1,0"#,
+            r#""fcfs, family a",2,30,0,0,1,0"#,
+            r#""fcfs, family b",1,,1,1,0,0"#,
+            r#""mine, family a",1,8,0,0,1,0"#,
+            r#""mine, family a",2,20,0,0,1,0"#,
+            r#""mine, family b",1,5,0,0,1,1"#,
         ]
     );
 }
@@ -60,4 +60,18 @@ fn the_quartiles_of_a_box_are_interpolated() {
         data(&sketches, json!({"kind": "box", "y": "mean_delay"})),
         ["mine,5,1,1,1.75,3,5,8"]
     );
+}
+
+#[test]
+fn a_target_is_reached_by_any_solution_within_the_tolerance() {
+    let sketches = [
+        feasible("a1", "near", 103.0, 1.0),
+        optimal("a1", "exact", 100.0, 4.0),
+        feasible("a2", "near", 100.5, 2.0),
+        optimal("a2", "exact", 100.0, 4.0),
+    ];
+    let within = |tolerance| data(&sketches, json!({"kind": "target", "tolerance": tolerance}));
+    assert_eq!(within(0.0), ["exact,4,100"]);
+    assert_eq!(within(0.01), ["near,2,50", "exact,4,100"]);
+    assert_eq!(within(0.05), ["near,1,50", "near,2,100", "exact,4,100"]);
 }

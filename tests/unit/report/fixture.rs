@@ -7,9 +7,11 @@ use serde_json::json;
 use tempfile::TempDir;
 
 use crate::problem::Value;
+use crate::random::Random;
 use crate::report::Results;
+use crate::report::table::{Cell, Table};
 use crate::sim::Measures;
-use crate::solver::{Limit, Limits, Outcome, Status};
+use crate::solver::{Improvement, Limit, Limits, Outcome, Status};
 use crate::study::plan::Plan;
 use crate::study::provenance::Provenance;
 use crate::study::record::Record;
@@ -76,6 +78,10 @@ pub fn folder(sketches: &[Sketch], presentation: serde_json::Value) -> TempDir {
             objective,
             bound: objective.filter(|_| status == Status::Optimal),
             limit: (sketch.seconds >= TIME_LIMIT).then_some(Limit::Time),
+            trace: Vec::from_iter(objective.map(|objective| Improvement {
+                seconds: sketch.seconds,
+                objective,
+            })),
             ..Outcome::new(status, sketch.seconds)
         };
         let record = Record {
@@ -127,4 +133,37 @@ fn plan(sketches: &[Sketch], presentation: serde_json::Value) -> Plan {
         "runs": Vec::from_iter(sketches.iter().enumerate().map(run)),
     });
     serde_json::from_value(plan).unwrap()
+}
+
+/// Each row on a line, with the best cells in stars.
+pub fn lines(table: &Table) -> Vec<String> {
+    let line = |row: &Vec<Cell>| {
+        let texts = row.iter().map(|cell| {
+            if cell.is_best {
+                format!("*{}*", cell.text)
+            } else {
+                cell.text.clone()
+            }
+        });
+        Vec::from_iter(texts).join(" | ")
+    };
+    table.rows.iter().map(line).collect()
+}
+
+/// Few distinct values, so that ties are common.
+pub fn random_sketches(random: &mut Random) -> Vec<Sketch> {
+    let mut sketches = Vec::new();
+    for instance in ["a1", "a2", "a3", "b1", "b2"] {
+        for solver in ["p", "q", "r", "s"] {
+            let objective = 1.0 + random.below(3) as f64;
+            let seconds = 1.0 + random.below(2) as f64;
+            sketches.push(match random.below(8) {
+                0 => without_result(instance, solver, Some(Status::Crashed)),
+                1 => without_result(instance, solver, Some(Status::Unsupported)),
+                2 if objective == 1.0 => optimal(instance, solver, objective, seconds),
+                _ => feasible(instance, solver, objective, seconds),
+            });
+        }
+    }
+    sketches
 }

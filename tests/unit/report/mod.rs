@@ -1,5 +1,6 @@
 #![cfg(feature = "study")]
 
+mod fairness;
 mod figures;
 mod fixture;
 mod statistics;

@@ -1,10 +1,11 @@
 use serde_json::json;
 
-use super::fixture::{Sketch, TIME_LIMIT, feasible, folder, optimal, results, without_result};
+use super::fixture::{
+    Sketch, TIME_LIMIT, feasible, folder, lines, optimal, random_sketches, results, without_result,
+};
 use crate::random::Random;
 use crate::report::ranking::Ranking;
 use crate::report::summary::Summary;
-use crate::report::table::Table;
 use crate::report::{Results, pivot};
 use crate::solver::Status;
 
@@ -13,21 +14,6 @@ fn assert_close(actual: Option<f64>, expected: f64) {
         (actual.unwrap() - expected).abs() < 1e-5,
         "{actual:?} is not {expected}"
     );
-}
-
-/// Each row on a line, with the best cells in stars.
-fn lines(table: &Table) -> Vec<String> {
-    let line = |row: &Vec<crate::report::table::Cell>| {
-        let texts = row.iter().map(|cell| {
-            if cell.is_best {
-                format!("*{}*", cell.text)
-            } else {
-                cell.text.clone()
-            }
-        });
-        Vec::from_iter(texts).join(" | ")
-    };
-    table.rows.iter().map(line).collect()
 }
 
 #[test]
@@ -119,8 +105,8 @@ fn a_study_table_has_a_column_for_each_solver_or_for_each_value() {
         [
             "2 | fcfs | 30.0 | *1.00*",
             "2 | mine | *20.0* | 2.00",
-            "1 | fcfs | *8.00* | 4.00",
-            "1 | mine | 9.00 | *3.00*"
+            "1 | fcfs | 8.00† (1/2) | 4.00† (1/2)",
+            "1 | mine | 9.00† (1/2) | 3.00† (1/2)"
         ]
     );
     assert_eq!(
@@ -128,24 +114,6 @@ fn a_study_table_has_a_column_for_each_solver_or_for_each_value() {
         ["50.0 | *0*"]
     );
     assert!(table(json!({"values": "gap", "where": {"size": 7}})).is_empty());
-}
-
-/// Few distinct values, so that ties are common.
-fn random_sketches(random: &mut Random) -> Vec<Sketch> {
-    let mut sketches = Vec::new();
-    for instance in ["a1", "a2", "a3", "b1", "b2"] {
-        for solver in ["p", "q", "r", "s"] {
-            let objective = 1.0 + random.below(3) as f64;
-            let seconds = 1.0 + random.below(2) as f64;
-            sketches.push(match random.below(8) {
-                0 => without_result(instance, solver, Some(Status::Crashed)),
-                1 => without_result(instance, solver, Some(Status::Unsupported)),
-                2 if objective == 1.0 => optimal(instance, solver, objective, seconds),
-                _ => feasible(instance, solver, objective, seconds),
-            });
-        }
-    }
-    sketches
 }
 
 #[test]
@@ -156,12 +124,8 @@ fn the_ranking_and_the_pairs_agree_with_comparing_every_two_runs() {
     };
     for seed in 0..15 {
         let sketches = random_sketches(&mut Random::new(seed));
-        let attempts = || {
-            sketches
-                .iter()
-                .filter(|run| run.status != Some(Status::Unsupported))
-        };
-        let all_pairs = attempts().flat_map(|own| attempts().map(move |rival| (own, rival)));
+        let all_pairs =
+            (sketches.iter()).flat_map(|own| sketches.iter().map(move |rival| (own, rival)));
         let meetings =
             Vec::from_iter(all_pairs.filter(|(own, rival)| {
                 own.instance == rival.instance && own.solver != rival.solver

@@ -1,4 +1,5 @@
 use crate::report::columns::Better;
+use crate::report::latex;
 use crate::report::statistics::Mean;
 use crate::report::table::{Cell, Table, mark_best};
 
@@ -18,11 +19,7 @@ fn hostile_names_stay_text() {
             .to_markdown()
             .contains(r"| &lt;b&gt;&amp;\_%\$ | =1+1 |")
     );
-    assert!(
-        table
-            .to_latex()
-            .contains(r"\textless{}b\textgreater{}\&\_\%\$ & =1+1")
-    );
+    assert!(latex::table(&table).contains(r"${<}$b${>}$\&\_\%${\mathdollar}$ & =1+1"));
 }
 
 #[test]
@@ -32,7 +29,9 @@ fn a_mean_that_leaves_runs_out_is_marked_and_never_best() {
             mean: Some(mean),
             half_interval: Some(0.25),
             instances: 3,
+            expected: 3,
             lacking,
+            unsafe_runs: 0,
         })
     };
     let mut cells = [mean(1.0, 2), mean(12.34, 0), mean(20.0, 0)];
@@ -40,7 +39,7 @@ fn a_mean_that_leaves_runs_out_is_marked_and_never_best() {
     assert_eq!(
         cells.map(|cell| (cell.text, cell.is_best)),
         [
-            ("1.00 ± 0.25†".into(), false),
+            ("1.00 ± 0.25† (2 left out)".into(), false),
             ("12.3 ± 0.2".into(), true),
             ("20.0 ± 0.2".into(), false)
         ]

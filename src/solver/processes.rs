@@ -1,5 +1,7 @@
 //! A process and its descendants: what they use, and how to end them, without root or cgroups.
 
+#![cfg(feature = "study")]
+
 use std::fs;
 
 use nix::sys::signal::{Signal, kill};
@@ -88,6 +90,54 @@ pub fn family(root: Pid) -> Vec<Process> {
     family
 }
 
+/// Asks them to end.
+pub fn terminate(processes: &[Process]) {
+    for process in processes {
+        // It may have ended by itself.
+        let _ = kill(process.id, Signal::SIGTERM);
+    }
+}
+
+/// The memory that these processes hold together. What they share counts once.
+pub fn resident_bytes(processes: &[Process]) -> u64 {
+    /// Below this, what others share with the largest is not worth a walk through its pages.
+    const SMALL: u64 = 32 << 20;
+    let mut by_size: Vec<&Process> = processes.iter().collect();
+    by_size.sort_by_key(|process| std::cmp::Reverse(process.resident_bytes));
+    let Some((largest, others)) = by_size.split_first() else {
+        return 0;
+    };
+    let of_others: u64 = others.iter().map(|process| process.own_share()).sum();
+    if others
+        .first()
+        .is_none_or(|second| second.resident_bytes < SMALL)
+    {
+        return largest.resident_bytes + of_others;
+    }
+    largest.resident_bytes.max(largest.own_share() + of_others)
+}
+
+impl Process {
+    /// Its proportional set size: each shared page is divided among those who have it.
+    fn own_share(&self) -> u64 {
+        match fs::read_to_string(format!("/proc/{}/smaps_rollup", self.id)) {
+            Ok(listing) => bytes_of(&listing, "\nPss:").unwrap_or(0),
+            // The system does not tell, or the process has just ended.
+            Err(_) if cfg!(target_os = "linux") => {
+                Self::read(self.id).map_or(0, |now| now.resident_bytes)
+            }
+            Err(_) => self.resident_bytes,
+        }
+    }
+}
+
+/// A field of a listing under /proc, which counts in KiB.
+fn bytes_of(listing: &str, field: &str) -> Option<u64> {
+    let (_, rest) = listing.split_once(field)?;
+    let kibibytes: u64 = rest.split_whitespace().next()?.parse().ok()?;
+    Some(kibibytes * 1024)
+}
+
 /// Kills until none is left, since a descendant can fork in the meantime.
 pub fn kill_descendants(root: Pid) {
     const MOST_ROUNDS: usize = 200;
@@ -110,16 +160,7 @@ pub fn kill_descendants(root: Pid) {
 /// This process's highest resident size, without what it inherited before `exec`.
 pub fn own_peak_bytes() -> Option<u64> {
     let status = fs::read_to_string("/proc/self/status").ok()?;
-    Some(
-        status
-            .split_once("VmHWM:")?
-            .1
-            .split_whitespace()
-            .next()?
-            .parse::<u64>()
-            .ok()?
-            * 1024,
-    )
+    bytes_of(&status, "VmHWM:")
 }
 
 /// False where the system cannot.

@@ -1,0 +1,62 @@
+//! A worker process and its pipes.
+
+use std::io;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
+
+use nix::unistd::Pid;
+
+/// The hidden subcommand that turns the program into a worker.
+pub const SUBCOMMAND: &str = "__worker";
+
+/// The running program, even if its file has since been rebuilt.
+pub fn own_program() -> io::Result<PathBuf> {
+    if cfg!(target_os = "linux") {
+        Ok("/proc/self/exe".into())
+    } else {
+        std::env::current_exe()
+    }
+}
+
+/// A worker process. It ends when this is dropped.
+pub struct Connection {
+    pub child: Child,
+    pub id: Pid,
+    pub events: Option<ChildStdout>,
+    pub output: Option<ChildStderr>,
+}
+
+impl Connection {
+    pub fn open() -> io::Result<Self> {
+        let mut command = Command::new(own_program()?);
+        command.arg0("giveway").arg(SUBCOMMAND).process_group(0);
+        for threads in [
+            "OMP_NUM_THREADS",
+            "OPENBLAS_NUM_THREADS",
+            "MKL_NUM_THREADS",
+            "RAYON_NUM_THREADS",
+        ] {
+            command.env(threads, "1");
+        }
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()?;
+        Ok(Self {
+            id: Pid::from_raw(child.id() as i32),
+            events: child.stdout.take(),
+            output: child.stderr.take(),
+            child,
+        })
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        // It may have been ended already.
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+    }
+}
