@@ -7,6 +7,7 @@ use polars::prelude::{Expr, col, lit, when};
 use super::columns::Better::{self, Higher, Lower};
 use super::columns::{Column, Definition, Source};
 use super::frame::{INSTANCE, SOLVER, no_number, number, only_if};
+use super::means::steady_mean;
 use super::run::Run;
 use crate::sim;
 use crate::study::presentation::Scalar;
@@ -130,15 +131,7 @@ fn baseline_delay(runs: &[Run], baseline: &str) -> Result<Expr> {
         .map(|solver| col(SOLVER).eq(lit(solver)));
     let is_baseline = tests.fold(col(SOLVER).is_null(), Expr::or);
 
-    let delay = || only_if(is_baseline.clone(), number("mean_delay"));
-    let (least, most) = (
-        delay().min().over([INSTANCE])?,
-        delay().max().over([INSTANCE])?,
-    );
-    // Exact if its repeats are equal.
-    Ok(when(least.clone().eq(most))
-        .then(least)
-        .otherwise(delay().mean().over([INSTANCE])?))
+    Ok(steady_mean(only_if(is_baseline, number("mean_delay"))).over([INSTANCE])?)
 }
 
 /// The share of that which one run saves.

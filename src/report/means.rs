@@ -35,12 +35,11 @@ impl Averaged {
 }
 
 /// The mean of a group, which is exact if all of its values are equal.
-pub fn steady_mean(value: &str) -> Expr {
-    let (least, most) = (col(value).min(), col(value).max());
+pub fn steady_mean(value: Expr) -> Expr {
+    let (least, most) = (value.clone().min(), value.clone().max());
     when(least.clone().eq(most))
         .then(least)
-        .otherwise(col(value).mean())
-        .alias(value)
+        .otherwise(value.mean())
 }
 
 /// Whether the condition holds in some row with the same keys.
@@ -95,7 +94,7 @@ impl Groups<'_> {
                     .and(Fact::Solved.expr().not())
                     .alias(&lacking),
             );
-            aggregations.extend([steady_mean(&value), col(lacking).sum()]);
+            aggregations.extend([steady_mean(col(&value)).alias(&value), col(lacking).sum()]);
         }
         let values = numbered("value", values.iter().map(Averaged::value).collect());
         let rows = self.rows.clone().with_columns(values).with_columns(facts);

@@ -141,7 +141,8 @@ fn showings(results: &Results) -> Result<DataFrame> {
         SortMultipleOptions::default().with_maintain_order(true),
     );
     let repeats = runs.group_by_stable([SUBJECT, INSTANCE, SOLVER, "all instances"]);
-    let showings = repeats.agg([QUALITY, "unproved", "seconds"].map(steady_mean));
+    let showings = repeats
+        .agg([QUALITY, "unproved", "seconds"].map(|name| steady_mean(col(name)).alias(name)));
     let instances = len().over([SUBJECT, SOLVER])?;
     Ok(showings
         .with_column(instances.alias("instances"))
