@@ -3,7 +3,7 @@ TARGET := $(or $(CARGO_TARGET_DIR),target)
 GIVEWAY := "$(TARGET)/release/giveway"
 VENV := $(abspath $(TARGET))/venv
 TEST := cargo test --release --locked
-PAPERS := bai-tables bai-window bai-headways wu-dp diedie-mis wu-cvas diedie-uicp shah-arow closed-loop
+PAPERS := bai-tables bai-window bai-headways wu-dp diedie-mis wu-cvas diedie-uicp shah-arow closed-loop on-the-road
 
 STUDY := instances/studies/bench.toml
 OUT := notebooks-out$(if $(filter command line,$(origin STUDY)),/$(basename $(notdir $(STUDY))))
@@ -14,10 +14,13 @@ RUN_FLAGS := $(if $(JOBS),--jobs $(JOBS))
 bench: build
 	$(GIVEWAY) run "$(STUDY)" --out "$(OUT)" $(RUN_FLAGS)
 
+# Also writes the tables of docs/papers.md.
 papers: build
+	@scripts/install-packages python sumo
 	@set -e; for study in $(PAPERS); do \
 		$(GIVEWAY) run instances/studies/$$study.toml --out notebooks-out/papers/$$study $(RUN_FLAGS); \
 	done
+	python3 benches/papers notebooks-out/papers docs/papers.md
 
 # The speed and memory ratios of docs/performance.md.
 performance: packages
@@ -51,6 +54,7 @@ quick: packages
 
 test: packages
 	@scripts/install-packages python
+	python3 -B -m doctest benches/papers/page.py benches/papers/runs.py benches/papers/verdicts.py
 	$(TEST) --no-fail-fast
 
 test-sumo: packages

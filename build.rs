@@ -13,7 +13,12 @@ fn main() -> io::Result<()> {
         "src/methods",
         "src/random",
     ];
-    let simulator = ["src/sim", "src/layout", "src/import/sumo"];
+    let simulator = [
+        "src/sim",
+        "src/layout",
+        "src/import/sumo",
+        "src/import/roads",
+    ];
     let solver_hash = solvers
         .iter()
         .try_fold(FNV_OFFSET, |hash, path| fold(hash, Path::new(path)))?;

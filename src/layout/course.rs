@@ -9,6 +9,9 @@ use crate::problem::Time;
 const STEP: f64 = 0.1;
 const MOST_STEPS: f64 = 1000.0;
 
+/// Of any vehicle, with room on either side.
+pub const USUAL_WIDTH: f64 = 2.5;
+
 /// A path from its stop line to its exit, and the speed on it.
 pub struct Course {
     pub line: Polyline,

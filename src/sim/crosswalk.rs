@@ -76,6 +76,11 @@ impl Crosswalk {
         self.now < self.busy_until
     }
 
+    /// Until a lone walker of the lowest speed is across.
+    pub(super) fn slowest_walk(&self) -> Time {
+        Time::nearest(START_DELAY_SECONDS + (FIRST_ROW + self.length) / SPEEDS[0])
+    }
+
     /// Until the last of those who wait is across: the paper's Eq. 18, with its units mended.
     pub(super) fn walk_time(&self) -> Time {
         let seconds = |(index, &(_, speed)): (usize, &(Time, Speed))| {

@@ -2,14 +2,16 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
+use std::f64::consts::FRAC_PI_2;
 use std::ops::Range;
 
 use super::Scenario;
 use super::junction::{Junction, turn_shares};
 use super::scenario::Stream;
 use super::units::Metres;
-use crate::layout::LEGS;
 use crate::layout::fleet::VehicleType;
+use crate::layout::shape::{LANE_WIDTH, SETBACK};
+use crate::layout::{LEGS, Turn};
 use crate::problem::{Time, limits};
 use crate::random::Random;
 
@@ -55,7 +57,9 @@ impl Demand {
         let mut random = scenario.random(Stream::Vehicles);
         if let Some(size) = scenario.settings.count("fleet") {
             demand.fleet = (0..size).map(|_| random.split()).collect();
-            (0..size).for_each(|number| demand.circle_back(number, Time::ZERO, scenario, junction));
+            for number in 0..size {
+                demand.circle_back(number, number % LEGS.len(), Time::ZERO, scenario, junction);
+            }
             return demand;
         }
         for (leg, rate) in scenario.rates().into_iter().enumerate() {
@@ -81,20 +85,36 @@ impl Demand {
         self.planned.push(arrival);
     }
 
-    /// A vehicle of the fleet returns on any leg, after half to one and a half times the loop's
-    /// mean.
+    /// A vehicle of the fleet, which has left by this leg, returns by the circular road. Without
+    /// one it returns on any leg, after half to one and a half times the loop's mean.
     pub fn circle_back(
         &mut self,
         number: usize,
+        leg: usize,
         now: Time,
         scenario: &Scenario,
         junction: &Junction,
     ) {
-        let random = &mut self.fleet[number];
-        let time = now + Time::nearest(scenario.settings.real("loop") * (0.5 + random.unit()));
+        let (random, real) = (&mut self.fleet[number], |name| scenario.settings.real(name));
+        let (seconds, leg) = match scenario.settings.count("ring") {
+            Some(most) => {
+                let quarters = 1 + random.below(most);
+                let radius = real("exit") + real("lanes") * LANE_WIDTH + SETBACK;
+                // Legs are numbered clockwise, and the road runs the other way.
+                (
+                    quarters as f64 * FRAC_PI_2 * radius / junction.speed,
+                    (leg + LEGS.len() - quarters) % LEGS.len(),
+                )
+            }
+            None => (
+                real("loop") * (0.5 + random.unit()),
+                random.below(LEGS.len()),
+            ),
+        };
+        let time = now + Time::nearest(seconds);
         let arrival = Arrival {
             fleet: Some(number),
-            ..draw(time, random.below(LEGS.len()), scenario, junction, random)
+            ..draw(time, leg, scenario, junction, random)
         };
         if time < self.period.end && self.planned.len() < limits::VEHICLES {
             self.plan(arrival);
@@ -118,24 +138,15 @@ fn draw(
     junction: &Junction,
     random: &mut Random,
 ) -> Arrival {
-    let turn = random.weighted(&turn_shares(scenario));
-    let fits = |&index: &usize| {
-        (
-            junction.movements[index].legs[0],
-            junction.movements[index].turn as usize,
-        ) == (leg, turn)
-    };
-    let choices: Vec<usize> = (0..junction.movements.len()).filter(fits).collect();
+    let turn = Turn::ALL[random.weighted(&turn_shares(scenario))];
+    let choices: Vec<usize> = junction.ways(leg, turn).collect();
     let movement = choices[random.below(choices.len())];
     let (length, priority) = if scenario.settings.text("mix") == Some("mixed") {
         let kind = VehicleType::draw(random);
         (kind.metres, kind.priority)
     } else {
-        let lengths = scenario.settings.numbers("lengths").unwrap_or_default();
-        (
-            lengths[0] + random.unit() * (lengths[lengths.len() - 1] - lengths[0]),
-            1.0,
-        )
+        let [shortest, longest] = scenario.cars();
+        (shortest + random.unit() * (longest - shortest), 1.0)
     };
     Arrival {
         time,

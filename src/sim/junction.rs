@@ -3,9 +3,13 @@
 use indexmap::IndexSet;
 
 use super::Scenario;
+use super::following::Following;
 use super::units::{Metres, Speed};
+use crate::InputError;
 use crate::layout::shape::{LANE_WIDTH, Polyline};
 use crate::layout::{LEGS, LaneUse, Layout, Path, Turn};
+use crate::problem::file::{MovementEntry, Number, SequencingFile};
+use crate::problem::{Sequencing, Time};
 
 /// The junction that a controller is in charge of.
 #[derive(Debug, Clone)]
@@ -25,6 +29,8 @@ pub struct Junction {
     pub acceleration: f64,
     /// Metres between standing vehicles.
     pub gap: Metres,
+    /// How the scenario's cars drive. Those of an imported network may differ.
+    pub(super) following: Following,
 }
 
 /// A way through the junction.
@@ -43,6 +49,16 @@ pub struct Movement {
     pub(super) shape: Polyline,
     /// Where the stop line is along the shape.
     pub(super) line: Metres,
+    /// From the stop line to the exit, as the engine drives it.
+    pub(super) course: Polyline,
+    pub(super) limits: SpeedLimits,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct SpeedLimits {
+    pub approach: Speed,
+    pub inside: Speed,
+    pub exit: Speed,
 }
 
 /// The layout of a scenario, and those of its paths that have traffic.
@@ -79,6 +95,8 @@ impl Junction {
     pub(super) fn of(scenario: &Scenario) -> Self {
         let (layout, paths) = layout_of(scenario);
         let (mut lanes, mut exits) = (IndexSet::new(), IndexSet::new());
+        let real = |name| scenario.settings.real(name);
+        let speed = real("speed");
         let movement = |&path: &Path| {
             let shape = layout.shape(path);
             Movement {
@@ -89,9 +107,14 @@ impl Junction {
                 length: shape.length() - 2.0,
                 line: 1.0,
                 shape,
+                course: layout.inner_shape(path, LANE_WIDTH),
+                limits: SpeedLimits {
+                    approach: speed,
+                    inside: speed,
+                    exit: speed,
+                },
             }
         };
-        let real = |name| scenario.settings.real(name);
         Self {
             movements: paths.iter().map(movement).collect(),
             lanes: lanes.into_iter().collect(),
@@ -102,9 +125,10 @@ impl Junction {
                 .collect(),
             crosswalks: if real("walkers") > 0.0 { LEGS.len() } else { 0 },
             crosswalk_length: 2.0 * real("lanes") * LANE_WIDTH,
-            speed: real("speed"),
+            speed,
             acceleration: real("acceleration"),
             gap: real("gap"),
+            following: Following::of(scenario),
         }
     }
 
@@ -116,6 +140,31 @@ impl Junction {
     /// Whether a movement passes over a crosswalk.
     pub fn crosses(&self, movement: usize, crosswalk: usize) -> bool {
         self.movements[movement].legs.contains(&crosswalk)
+    }
+
+    /// The movements that make this turn from this leg.
+    pub(super) fn ways(&self, leg: usize, turn: Turn) -> impl Iterator<Item = usize> {
+        (0..self.movements.len()).filter(move |&index| {
+            (self.movements[index].legs[0], self.movements[index].turn) == (leg, turn)
+        })
+    }
+
+    /// This junction as an instance without vehicles.
+    pub(super) fn empty_instance(
+        &self,
+        objective: &str,
+        separation: impl Fn(usize, usize) -> Option<Time>,
+    ) -> Result<Sequencing, InputError> {
+        let all = || 0..self.movements.len();
+        let entries = all().map(|index| MovementEntry {
+            id: format!("m{index}"),
+            lane: format!("l{}", self.movements[index].lane),
+        });
+        let cell = |a, b| separation(a, b).map(|time| Number(time.seconds()));
+        let rows = all().map(|a| all().map(|b| cell(a, b)).collect());
+        let file = SequencingFile::new(objective, entries.collect(), rows.collect(), Vec::new());
+        let instance = file.into_instance()?;
+        instance.sequencing().cloned().map_err(InputError::new)
     }
 
     /// The seconds that a vehicle needs for a distance if nothing is in its way.

@@ -60,6 +60,37 @@ impl Measures {
     }
 }
 
+/// A mean that is taken bit by bit. What is not a number does not count.
+#[derive(Clone, Copy, Default)]
+pub struct Average {
+    sum: f64,
+    count: f64,
+}
+
+impl Average {
+    pub fn add(&mut self, value: f64) {
+        if !value.is_nan() {
+            self.sum += value;
+            self.count += 1.0;
+        }
+    }
+
+    pub fn mean(self) -> f64 {
+        self.sum / self.count
+    }
+}
+
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut average = Average::default();
+    values.into_iter().for_each(|value| average.add(value));
+    average.mean()
+}
+
+/// Jain's index of fairness.
+pub fn jain(values: impl Iterator<Item = f64> + Clone) -> f64 {
+    mean(values.clone()).powi(2) / mean(values.map(|value| value * value))
+}
+
 pub struct Measure {
     pub name: &'static str,
     /// A measure in `%` is stored as a fraction.
@@ -93,7 +124,27 @@ const fn share(name: &'static str) -> Measure {
 }
 
 /// Those with a unit or a direction. docs/simulation.md defines all.
-pub const MEASURES: [Measure; 22] = [
+pub const MEASURES: &[Measure] = &[
+    cost("stops", ""),
+    cost("queued_delay", "s"),
+    cost("queued_priority_delay", "s"),
+    cost("queued_vulnerable_delay", "s"),
+    gain("queued_fairness", ""),
+    cost("degree_of_saturation", ""),
+    cost("entry_error", "s"),
+    cost("max_entry_error", "s"),
+    gain("entry_speed", "m/s"),
+    cost("slot_shift", "s"),
+    cost("rebookings", ""),
+    cost("conflicts", ""),
+    Measure {
+        name: "clearance_area",
+        unit: "s",
+        is_cost: None,
+    },
+    share("one_at_once"),
+    share("two_at_once"),
+    share("three_at_once"),
     cost("mean_delay", "s"),
     cost("max_delay", "s"),
     cost("priority_delay", "s"),

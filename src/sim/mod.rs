@@ -15,15 +15,19 @@
 
 #![cfg(feature = "sim")]
 
+mod contests;
 pub(crate) mod control;
 mod crosswalk;
 mod demand;
+mod discharge;
 mod engine;
 pub(crate) mod film;
+mod following;
 mod junction;
 mod measures;
 mod monitor;
 mod parameters;
+mod queues;
 mod radio;
 mod recorder;
 mod scenario;
@@ -94,7 +98,7 @@ pub(crate) fn run(
 ) -> Result<(Measures, Option<Film>)> {
     engine_version(scenario)?;
     let stage = Stage::new(scenario, controller.rule())?;
-    let mut controller = controller.build(scenario, stage.junction());
+    let mut controller = controller.build(scenario, stage.junction())?;
     let mut film = filmed.map(|period| Film::new(stage.junction(), stage.period().start, period));
     let measures = play(scenario, stage, &mut *controller, film.as_mut())?;
     Ok((measures, film))
@@ -115,7 +119,7 @@ fn play(
             .step(&stage, &mut orders)
             .map_err(anyhow::Error::from_boxed)?;
         stage.advance(&orders)?;
-        recorder.observe(&stage);
+        recorder.observe(&stage, &orders);
         if let Some(film) = &mut film {
             film.shoot(&stage, &orders);
         }

@@ -59,6 +59,11 @@ pub const SETTINGS: &[Setting] = &[
         "Mean time that a vehicle of the fleet takes to come back",
     )
     .unit("s"),
+    Setting::new(
+        "ring",
+        Kind::Count(1, 4),
+        "A circular road joins the legs instead, and a vehicle drives up to this many quarters of it",
+    ),
     number("left", 0.0, 1.0, "0", "Share of vehicles that turn left"),
     number("right", 0.0, 1.0, "0", "Share of vehicles that turn right"),
     Setting::new(
@@ -84,6 +89,12 @@ pub const SETTINGS: &[Setting] = &[
     number("acceleration", 0.5, 10.0, "2.6", "Highest acceleration").unit("m/s²"),
     number("deceleration", 0.5, 10.0, "4.5", "Normal braking").unit("m/s²"),
     number("reaction", 0.1, 5.0, "1", "Reaction time").unit("s"),
+    Setting::new(
+        "saturation",
+        Kind::Number(300.0, 1e4),
+        "Drivers keep a time gap so long that a queue of cars leaves no faster than this",
+    )
+    .unit("veh/h"),
     number("gap", 0.5, 20.0, "2.5", "Gap between standing vehicles").unit("m"),
     number("sigma", 0.0, 1.0, "0.5", "Dawdling, in the Krauss model"),
     Setting::new(
@@ -100,6 +111,17 @@ pub const SETTINGS: &[Setting] = &[
         "How often the room is drawn anew",
     )
     .unit("s"),
+    Setting::new(
+        "room-draw",
+        Kind::Choice(&["period", "session"]),
+        "Whether a controller that has sessions gets new room for each; by period without it",
+    ),
+    Setting::new(
+        "queue-speed",
+        Kind::Number(0.01, 50.0),
+        "For the `queued_` measures, a slower vehicle is queued; 0.3 without it",
+    )
+    .unit("m/s"),
     number(
         "walkers",
         0.0,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::scenario::Stream;
-use super::world::VehicleId;
+use super::world::{VehicleId, World};
 use super::{Measures, Scenario};
 use crate::problem::Time;
 use crate::random::Random;
@@ -13,6 +13,8 @@ pub enum Node {
     Vehicle(VehicleId),
     /// The intersection manager or roadside unit.
     Roadside,
+    /// The roadside unit of a crosswalk.
+    Crosswalk(usize),
 }
 
 pub struct Radio<M> {
@@ -66,6 +68,11 @@ impl<M: Clone> Radio<M> {
             .filter(|first| first.key().0 <= now)?
             .remove_entry();
         Some((time, node, message))
+    }
+
+    /// A message takes effect at the step that is nearest to its arrival.
+    pub fn next_in_step(&mut self, world: &dyn World) -> Option<(Time, Node, M)> {
+        self.next_due(world.now() + Time::from_millis(world.step().millis() / 2))
     }
 
     pub fn report(&self, measures: &mut Measures) {

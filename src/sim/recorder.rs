@@ -4,24 +4,13 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::contests::Passages;
+use super::measures::{jain, mean};
+use super::queues::Queues;
 use super::stage::{Ending, Stage, Trip};
-use super::units::Metres;
-use super::world::{VehicleId, World};
+use super::world::{Orders, World};
 use super::{Measures, Scenario};
 use crate::problem::Time;
-
-/// Lane leaders compete if they come this near their lines within this time (Shah et al.).
-const CONTEST_DISTANCE: Metres = 10.0;
-const CONTEST_TIME: Time = Time::from_millis(2000);
-const MOST_SAMPLES: usize = 1000;
-
-#[derive(Clone, Copy)]
-struct Passage {
-    led: Time,
-    lane: usize,
-    entered: Option<Time>,
-    cleared: Time,
-}
 
 pub struct Recorder {
     period: Range<Time>,
@@ -29,12 +18,8 @@ pub struct Recorder {
     steps: usize,
     queued: usize,
     longest_queue: usize,
-    passages: FxHashMap<VehicleId, Passage>,
-}
-
-fn mean(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, count) = values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-    sum / count
+    passages: Passages,
+    queues: Queues,
 }
 
 impl Recorder {
@@ -46,13 +31,16 @@ impl Recorder {
             steps: 0,
             queued: 0,
             longest_queue: 0,
-            passages: FxHashMap::default(),
+            passages: Passages::default(),
+            queues: Queues::new(scenario),
         }
     }
 
-    pub fn observe(&mut self, stage: &Stage) {
-        let now = stage.now();
-        if self.measured.contains(&now) {
+    pub fn observe(&mut self, stage: &Stage, orders: &Orders) {
+        self.passages.observe(stage);
+        self.queues.observe(stage);
+        if self.measured.contains(&stage.now()) {
+            self.queues.sample(stage, orders.starts_session);
             let standing = stage
                 .lanes()
                 .iter()
@@ -64,24 +52,6 @@ impl Recorder {
                 self.queued + queue,
                 self.longest_queue.max(queue),
             );
-        }
-        for (lane, vehicles) in stage.lanes().iter().enumerate() {
-            let leading = vehicles.iter().take(
-                1 + vehicles
-                    .iter()
-                    .take_while(|vehicle| vehicle.has_entered())
-                    .count(),
-            );
-            for vehicle in leading.filter(|vehicle| vehicle.distance <= CONTEST_DISTANCE) {
-                let passage = self.passages.entry(vehicle.id).or_insert(Passage {
-                    led: now,
-                    lane,
-                    entered: None,
-                    cleared: now,
-                });
-                passage.entered = passage.entered.or(vehicle.has_entered().then_some(now));
-                passage.cleared = now + stage.step();
-            }
         }
     }
 
@@ -118,6 +88,7 @@ impl Recorder {
         };
         let entries = |period: &Range<Time>| {
             self.passages
+                .0
                 .values()
                 .filter(|passage| passage.entered.is_some_and(|time| period.contains(&time)))
                 .count() as f64
@@ -127,7 +98,6 @@ impl Recorder {
             .iter()
             .filter(|trip| trip.end.is_some())
             .count();
-        let clearances = self.clearance_times();
 
         let mut measures = Measures::default();
         let values = [
@@ -168,49 +138,46 @@ impl Recorder {
             (
                 "evacuation_time",
                 self.passages
+                    .0
                     .values()
                     .map(|passage| (passage.cleared - self.period.start).seconds())
                     .fold(f64::NAN, f64::max),
             ),
-            (
-                "fairness",
-                mean(ordinary()).powi(2) / mean(ordinary().map(|delay| delay * delay)),
-            ),
-            ("clearance_time", mean(clearances.iter().copied())),
+            ("fairness", jain(ordinary())),
+            ("degree_of_saturation", self.degree_of_saturation(&ending)),
         ];
         values
             .into_iter()
             .for_each(|(name, value)| measures.set(name, value));
-        let stride = clearances.len().div_ceil(MOST_SAMPLES).max(1);
-        measures.samples.insert(
-            "clearance_time".into(),
-            clearances.into_iter().step_by(stride).collect(),
-        );
+        self.passages.report(&self.measured, &mut measures);
+        let warm_up = ending.trips.len() - trips().count();
+        self.queues.report(warm_up, &mut measures);
         measures
     }
 
-    /// For each set of competing leaders: from the first one's entry until the last has cleared.
-    fn clearance_times(&self) -> Vec<f64> {
-        let mut passages: Vec<&Passage> = self
-            .passages
-            .values()
-            .filter(|passage| passage.entered.is_some() && self.measured.contains(&passage.led))
-            .collect();
-        passages.sort_by_key(|passage| (passage.led, passage.lane));
-        let (mut times, mut rest) = (Vec::new(), &passages[..]);
-        while let Some(first) = rest.first() {
-            let (rivals, later) = rest
-                .split_at(rest.partition_point(|passage| passage.led <= first.led + CONTEST_TIME));
-            let first_entry = rivals.iter().filter_map(|passage| passage.entered).min();
-            let last_clearing = rivals.iter().map(|passage| passage.cleared).max();
-            let is_contested = rivals.iter().any(|rival| rival.lane != first.lane);
-            if let Some((start, end)) = first_entry.zip(last_clearing)
-                && is_contested
+    /// For the most loaded lane: the time that it needs for its arrivals, over the time in which
+    /// they came. It is at work while it has a vehicle that on a free road would have entered.
+    fn degree_of_saturation(&self, ending: &Ending) -> f64 {
+        let mut lanes: FxHashMap<usize, Vec<Range<Time>>> = FxHashMap::default();
+        for (id, passage) in &self.passages.0 {
+            let trip = &ending.trips[id.0];
+            if let Some((entered, (_, delay))) = passage.entered.zip(trip.end)
+                && self.measured.contains(&trip.arrival.time)
             {
-                times.push((end - start).seconds());
+                let stay = entered - Time::nearest(delay)..entered;
+                lanes.entry(passage.lane).or_default().push(stay);
             }
-            rest = later;
         }
-        times
+        let busy = |mut stays: Vec<Range<Time>>| {
+            stays.sort_by_key(|stay| stay.start);
+            let (mut busy, mut until) = (Time::ZERO, stays[0].start);
+            for stay in stays {
+                busy += (stay.end - stay.start.max(until)).max(Time::ZERO);
+                until = until.max(stay.end);
+            }
+            busy.seconds()
+        };
+        let longest = lanes.into_values().map(busy).fold(f64::NAN, f64::max);
+        longest / (self.measured.end - self.measured.start).seconds()
     }
 }

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::parameters::SETTINGS;
+use super::units::Metres;
 use crate::InputError;
 use crate::files::input::folder_of;
 use crate::files::shipped::Shelf;
@@ -17,6 +18,13 @@ use crate::settings::{Given, Settings};
 
 const LARGEST_FILE: ByteSize = ByteSize::mib(1);
 const PATHS: [&str; 2] = ["net", "routes"];
+/// An override of the first drops the file's second, which would hide it.
+const RIVALS: [(&str, &str); 4] = [
+    ("rate", "rates"),
+    ("loop", "ring"),
+    ("reaction", "saturation"),
+    ("room-period", "room-draw"),
+];
 
 /// A junction, its demand, its drivers and its radio, with the seed of all chance.
 #[derive(Debug, Clone)]
@@ -85,10 +93,15 @@ impl Scenario {
                 "a scenario file starts with `format = 1`",
             ));
         }
-        for (key, value) in overrides {
-            if input::keyword(key) == "rate" {
-                given.shift_remove("rates");
+        for (key, rival) in RIVALS {
+            if overrides
+                .iter()
+                .any(|(name, _)| input::keyword(name) == key)
+            {
+                given.shift_remove(rival);
             }
+        }
+        for (key, value) in overrides {
             given.insert(input::keyword(key), (*value).into());
         }
         let name = given.shift_remove("name").unwrap_or_else(|| {
@@ -254,6 +267,16 @@ impl Scenario {
             .iter()
             .map(|rate| rate * self.settings.real("load"))
             .collect()
+    }
+
+    /// The shortest and the longest car.
+    pub(super) fn cars(&self) -> [Metres; 2] {
+        let lengths = self.settings.numbers("lengths").unwrap_or_default();
+        [lengths[0], lengths[lengths.len() - 1]]
+    }
+
+    pub(super) fn mean_car(&self) -> Metres {
+        self.cars().iter().sum::<f64>() / 2.0
     }
 
     pub(super) fn step(&self) -> Time {

@@ -1,5 +1,5 @@
-//! Downstream capacity. Each exit's free room is drawn anew at intervals, and a vehicle needs its
-//! share to enter.
+//! Downstream capacity. Each exit's free room is drawn anew at intervals or for each session, and a
+//! vehicle needs its share to enter.
 
 use rustc_hash::FxHashSet;
 
@@ -15,7 +15,9 @@ pub struct Spillback {
     /// Without one, exits take everything.
     most: Option<Metres>,
     period: Time,
-    next_draw: Time,
+    /// None once sessions set the draws.
+    next_draw: Option<Time>,
+    follows_sessions: bool,
     random: Random,
     pub room: Vec<Metres>,
     /// Vehicles before their line that have taken their room.
@@ -27,27 +29,34 @@ impl Spillback {
         Self {
             most: scenario.settings.number("room"),
             period: scenario.settings.time("room-period"),
-            next_draw: Time::ZERO,
+            next_draw: Some(Time::ZERO),
+            follows_sessions: scenario.settings.text("room-draw") == Some("session"),
             random: scenario.random(Stream::Room),
             room: vec![f64::INFINITY; junction.exits],
             admitted: FxHashSet::default(),
         }
     }
 
-    pub fn advance(&mut self, now: Time) {
-        if let Some(most) = self.most.filter(|_| now >= self.next_draw) {
+    pub fn advance(&mut self, now: Time, starts_session: bool) {
+        let for_session = starts_session && self.follows_sessions;
+        let is_due = for_session || self.next_draw.is_some_and(|time| now >= time);
+        if let Some(most) = self.most.filter(|_| is_due) {
             self.room
                 .iter_mut()
                 .for_each(|room| *room = self.random.unit() * most);
-            self.next_draw = now + self.period;
+            self.next_draw = (!for_session).then(|| now + self.period);
         }
     }
 
     /// Whether a vehicle with right of way may drive on. It takes its room at the last moment at
     /// which it could stop.
     pub fn admits(&mut self, vehicle: &Vehicle, junction: &Junction, step: Time) -> bool {
-        if self.most.is_none() || self.admitted.contains(&vehicle.id) || !vehicle.must_decide(step)
-        {
+        self.most.is_none() || !vehicle.must_decide(step) || self.take_room(vehicle, junction)
+    }
+
+    /// Whether it has its room now.
+    pub fn take_room(&mut self, vehicle: &Vehicle, junction: &Junction) -> bool {
+        if self.admitted.contains(&vehicle.id) {
             return true;
         }
         let room = &mut self.room[junction.movements[vehicle.movement].exit];

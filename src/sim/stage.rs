@@ -100,8 +100,9 @@ impl<'a> Stage<'a> {
         self.demand.period.clone()
     }
 
-    pub fn vehicles(&self) -> &[Vehicle] {
-        self.engine.vehicles()
+    /// Every trip so far, by its vehicle's id.
+    pub fn trips(&self) -> &[Trip] {
+        &self.trips
     }
 
     pub fn waiting_upstream(&self) -> usize {
@@ -136,8 +137,9 @@ impl<'a> Stage<'a> {
             self.unfinished -= 1;
             self.spillback.forget(id);
             if let Some(number) = trip.arrival.fleet {
+                let leg = self.junction.movements[trip.arrival.movement].legs[1];
                 self.demand
-                    .circle_back(number, self.now, self.scenario, &self.junction);
+                    .circle_back(number, leg, self.now, self.scenario, &self.junction);
             }
         }
         let limited = orders.speed_limits.iter().map(|(id, _)| id);
@@ -147,8 +149,8 @@ impl<'a> Stage<'a> {
         if self.is_empty() || (self.unfinished == 0 && someone_sets_off) {
             self.last_progress = self.now;
         }
-        self.admit_arrivals()?;
-        self.spillback.advance(self.now);
+        self.admit_arrivals(&orders.lane_advice)?;
+        self.spillback.advance(self.now, orders.starts_session);
         self.crosswalks
             .iter_mut()
             .for_each(|crosswalk| crosswalk.advance(self.now));
@@ -171,6 +173,11 @@ impl<'a> Stage<'a> {
             .walk
             .iter()
             .for_each(|&crosswalk| self.crosswalks[crosswalk].release());
+        for &id in &orders.claims {
+            if let Some(&vehicle) = self.find(id) {
+                self.spillback.take_room(&vehicle, &self.junction);
+            }
+        }
         for lane in &self.lanes {
             let mut is_free = true;
             for vehicle in lane.iter().filter(|vehicle| !vehicle.has_entered()) {
@@ -183,8 +190,33 @@ impl<'a> Stage<'a> {
         }
     }
 
-    fn admit_arrivals(&mut self) -> Result<()> {
+    /// Of the lanes that lead its way, a newcomer takes one that it can enter, and then the best
+    /// advised. A trip of an imported network keeps its own.
+    fn advised(&self, arrival: Arrival, advice: &[Time]) -> Arrival {
+        if advice.is_empty() || arrival.trip.is_some() {
+            return arrival;
+        }
+        let movements = &self.junction.movements;
+        let own = &movements[arrival.movement];
+        let cost = |&way: &usize| {
+            let waiting = self
+                .upstream
+                .get(movements[way].lane)
+                .map_or(0, VecDeque::len);
+            (waiting, advice[way], way != arrival.movement)
+        };
+        let ways = self.junction.ways(own.legs[0], own.turn);
+        let movement = ways.min_by_key(cost).unwrap_or(arrival.movement);
+        Arrival {
+            movement,
+            entrance: movements[movement].lane,
+            ..arrival
+        }
+    }
+
+    fn admit_arrivals(&mut self, advice: &[Time]) -> Result<()> {
         while let Some(arrival) = self.demand.next_due(self.now) {
+            let arrival = self.advised(arrival, advice);
             self.upstream
                 .resize_with(self.upstream.len().max(arrival.entrance + 1), VecDeque::new);
             self.upstream[arrival.entrance].push_back(VehicleId(self.trips.len()));
@@ -252,6 +284,10 @@ impl World for Stage<'_> {
 
     fn lanes(&self) -> &[Vec<Vehicle>] {
         &self.lanes
+    }
+
+    fn vehicles(&self) -> &[Vehicle] {
+        self.engine.vehicles()
     }
 
     fn find(&self, id: VehicleId) -> Option<&Vehicle> {

@@ -3,6 +3,7 @@
 use anyhow::bail;
 
 use super::crosswalk::Crosswalk;
+use super::following::Following;
 use super::junction::Junction;
 use super::units::{Metres, Speed};
 use crate::problem::Time;
@@ -10,7 +11,7 @@ use crate::problem::Time;
 /// A vehicle that is held stops this far before its line.
 const STOP_MARGIN: Metres = 0.3;
 /// Slower than this, a vehicle counts as standing.
-const STANDING: Speed = 0.3;
+pub const STANDING: Speed = 0.3;
 
 /// A vehicle's trip. An earlier arrival has a smaller id.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -36,6 +37,7 @@ pub struct Vehicle {
     pub priority: f64,
     /// Its number in a circling fleet.
     pub(crate) fleet: Option<usize>,
+    pub(super) following: Following,
 }
 
 impl Vehicle {
@@ -84,6 +86,8 @@ pub trait World: Sealed {
     fn junction(&self) -> &Junction;
     /// The vehicles of each lane that have not cleared the junction, front first.
     fn lanes(&self) -> &[Vec<Vehicle>];
+    /// All vehicles on an approach, in the junction or on an exit.
+    fn vehicles(&self) -> &[Vehicle];
     /// A vehicle, until it has cleared the junction.
     fn find(&self, id: VehicleId) -> Option<&Vehicle>;
     /// The metres of vehicles that a movement's exit can still take.
@@ -98,6 +102,12 @@ pub struct Orders {
     pub(super) go: Vec<VehicleId>,
     pub(super) speed_limits: Vec<(VehicleId, Speed)>,
     pub(super) walk: Vec<usize>,
+    /// The last crossing session is over, and the next one begins.
+    pub(super) starts_session: bool,
+    /// These take their room in their exits now, if it is there, and not only as they cross.
+    pub(super) claims: Vec<VehicleId>,
+    /// If there is one for each movement, a newcomer takes the lane for which it is least.
+    pub(super) lane_advice: Vec<Time>,
 }
 
 impl Orders {
@@ -139,5 +149,8 @@ impl Orders {
         self.go.clear();
         self.speed_limits.clear();
         self.walk.clear();
+        self.starts_session = false;
+        self.claims.clear();
+        self.lane_advice.clear();
     }
 }

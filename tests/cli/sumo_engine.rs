@@ -1,6 +1,6 @@
 //! Run by `make test-sumo`.
 
-use crate::support::{Output, PROGRAM, Sandbox, assert_ends, signal, wait_until};
+use crate::support::{Output, PROGRAM, Sandbox, assert_ends, number, signal, wait_until};
 
 fn simulate(sandbox: &Sandbox, arguments: &str) -> serde_json::Value {
     sandbox.run(&format!("simulate {arguments} --json")).json()
@@ -20,7 +20,13 @@ fn assert_sound(result: &serde_json::Value) {
 #[ignore = "needs SUMO"]
 fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
     let sandbox = Sandbox::new();
-    for (scenario, controller) in [("wu", "cvas"), ("uicp", "uicp"), ("arow", "arow")] {
+    for (scenario, controller) in [
+        ("wu", "cvas"),
+        ("wu", "reservation"),
+        ("uicp", "uicp"),
+        ("uicp", "roadrunner"),
+        ("arow", "arow"),
+    ] {
         let [sumo, builtin] = ["sumo", "builtin"].map(|engine| {
             simulate(
                 &sandbox,
@@ -34,6 +40,48 @@ fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
         assert!((0.6..1.6).contains(&ratio), "{controller}: {ratio}");
         assert!(sumo["entered"] == builtin["entered"] || scenario == "arow");
     }
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn bookings_are_safe_in_light_and_saturated_traffic_with_lost_messages() {
+    let sandbox = Sandbox::new();
+    let simulations = |scenario, demand| {
+        format!(
+            "[[simulations]]\nscenario = '{scenario}'\n{demand}\nengine = 'sumo'\nloss = 0.1\n\
+             warm_up = 0\nduration = 60\nseeds = 20\n\
+             controllers = ['reservation', 'reservation:solver=beam', 'roadrunner']\n"
+        )
+    };
+    let study = [
+        "format = 1\ntime_limit = 600\nreport = { standard_figures = false }\n".into(),
+        simulations("wu", "rate = [300, 2000]"),
+        simulations("uicp", "load = [0.5, 3]"),
+    ];
+    sandbox.write("study.toml", study.concat());
+    sandbox.run("run study.toml --out out").ok();
+    let rows = sandbox.rows("out/runs.csv");
+    assert_eq!(rows.len(), 240);
+    for row in rows {
+        assert!(
+            row["status"] == "completed" && row["entered"] == row["exited"],
+            "{row:?}"
+        );
+        assert!(number(&row, "max_entry_error") < 0.5, "{row:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs SUMO"]
+fn sumo_gives_the_saturation_flow_of_the_scenario() {
+    // A lane that is never empty has green for half of the time.
+    let queued = "--set rates=1200,0,0,0 --set duration=768 --set warm-up=128";
+    let arguments = format!("wu --controller fixed-signal:green=60 --engine sumo {queued}");
+    let flow = 2.0
+        * simulate(&Sandbox::new(), &arguments)["throughput"]
+            .as_f64()
+            .unwrap();
+    assert!((flow / 1800.0 - 1.0).abs() < 0.05, "{flow}");
 }
 
 #[test]
@@ -55,6 +103,9 @@ fn an_imported_network_runs_under_our_controllers_and_sumos_own() {
         "format = 1\nengine = 'sumo'\nnet = 'tee.net.xml'\nroutes = 'tee.rou.xml'\nduration = 600",
     );
     for controller in [
+        "reservation",
+        "reservation:solver=beam",
+        "roadrunner",
         "cvas",
         "uicp",
         "arow",

@@ -5,7 +5,7 @@ use super::trip::{Trip, VehicleType};
 use crate::InputError;
 use crate::import::demand::USUAL_CLASS;
 use crate::import::{Account, Request};
-use crate::layout::course::{Body, Course};
+use crate::layout::course::{Body, Course, USUAL_WIDTH};
 use crate::layout::shape::Polyline;
 use crate::problem::Time;
 use crate::settings::{Kind, Setting};
@@ -30,8 +30,6 @@ pub const WIDTH: Setting = Setting::new(
 
 const REACTION_SECONDS: f64 = 1.0;
 const USUAL_MARGIN: Time = Time::from_millis(300);
-/// Paths nearer to each other than this are shared.
-const SHARED_WIDTH: f64 = 2.5;
 
 pub(super) enum Model {
     /// The mean vehicle's length, and its gap when standing.
@@ -89,7 +87,7 @@ impl Model {
                 .map(|trip| trip.kind.length)
                 .reduce(f64::min)
                 .unwrap_or(usual.length),
-            width: settings.number("vehicle-width").unwrap_or(SHARED_WIDTH),
+            width: settings.number("vehicle-width").unwrap_or(USUAL_WIDTH),
             margin: settings
                 .number("margin")
                 .map_or(USUAL_MARGIN, Time::nearest),
@@ -165,7 +163,7 @@ impl Model {
 fn clearance(leader: &Link, follower: &Link, vehicle_length: f64) -> f64 {
     let lines = Polyline::new(leader.points.clone()).zip(Polyline::new(follower.points.clone()));
     let shared = lines
-        .map(|(a, b)| a.encounters(&b, SHARED_WIDTH))
+        .map(|(a, b)| a.encounters(&b, USUAL_WIDTH))
         .unwrap_or_default();
     let wait =
         |(own, other): (f64, f64)| (own + vehicle_length) / leader.speed - other / follower.speed;

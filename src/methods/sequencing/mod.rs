@@ -1,13 +1,14 @@
 //! The native sequencing solvers.
 
 pub mod baselines;
-mod bookings;
+pub mod bookings;
 mod budget;
 pub mod exact;
 pub mod fcfs;
 mod inner;
 pub mod mcts;
 pub mod online;
+pub mod plan;
 pub mod rolling;
 pub mod schedule;
 pub mod windows;

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::bookings::Bookings;
 use super::inner::Inner;
+use super::plan::Plan;
 use super::{budget, fcfs, windows};
-use crate::problem::{Instance, Problem, Sequencing, Time, Vehicle, limits};
+use crate::problem::{Instance, Problem, Time, limits};
 use crate::settings::{Kind, Setting};
 use crate::solver::{Answer, Context, Entry, Limit, SolveError, Solver};
 
@@ -46,16 +47,6 @@ struct Online {
     inner: Inner,
     range: Time,
     commit: Time,
-}
-
-/// What the controller knows.
-struct Plan<'a> {
-    /// The committed vehicles and, between arrivals, the open ones too.
-    bookings: Bookings<'a>,
-    /// The committed vehicles that may still hold up others.
-    fixed: Vec<usize>,
-    /// In order of arrival, each with the earliest entry that it can still be given.
-    open: Vec<(usize, Time)>,
 }
 
 impl Solver for Online {
@@ -103,72 +94,5 @@ impl Solver for Online {
             solution: plan.bookings.into_schedule().map(Into::into),
             ..answer
         })
-    }
-}
-
-impl Plan<'_> {
-    /// Frees the other entries, which may then be moved to any time from there on.
-    fn commit_before(&mut self, horizon: Time) {
-        for (vehicle, _) in std::mem::take(&mut self.open) {
-            if self.bookings.entry(vehicle) < horizon {
-                self.fixed.push(vehicle);
-            } else {
-                self.bookings.cancel(&[vehicle]);
-                self.open.push((vehicle, horizon));
-            }
-        }
-    }
-
-    fn released(&self, vehicle: usize, least: Time) -> Vehicle {
-        let own = &self.bookings.instance.vehicles()[vehicle];
-        Vehicle {
-            release: own.release.max(least),
-            ..own.clone()
-        }
-    }
-
-    /// The committed vehicles, each with its entry as release and deadline, and then the open ones.
-    fn around_fixed(&self) -> Sequencing {
-        let pinned = self.fixed.iter().map(|&vehicle| {
-            let entry = self.bookings.entry(vehicle);
-            Vehicle {
-                deadline: Some(entry),
-                ..self.released(vehicle, entry)
-            }
-        });
-        let open = self
-            .open
-            .iter()
-            .map(|&(vehicle, least)| self.released(vehicle, least));
-        self.bookings
-            .instance
-            .with_vehicles(pinned.chain(open).collect())
-    }
-
-    /// The open vehicles, each released when it first fits among the committed.
-    fn after_fixed(&self) -> Sequencing {
-        let open = self.open.iter().map(|&(vehicle, least)| {
-            self.released(vehicle, self.bookings.earliest_from(vehicle, least))
-        });
-        self.bookings.instance.with_vehicles(open.collect())
-    }
-
-    /// At the wished entries or, where those clash with the committed, just after. Without wishes,
-    /// the last plan stands, and the newcomers take what is free.
-    fn book(&mut self, wishes: Option<Vec<Time>>) {
-        let mut open = self.open.clone();
-        if let Some(wishes) = wishes {
-            open.iter_mut()
-                .zip(wishes)
-                .for_each(|((_, least), wish)| *least = wish);
-            open.sort_by_key(|&(_, wish)| wish);
-        } else {
-            for (vehicle, least) in &mut open {
-                *least = self.bookings.entry(*vehicle).max(*least);
-            }
-        }
-        for (vehicle, least) in open {
-            self.bookings.book_from(vehicle, least);
-        }
     }
 }

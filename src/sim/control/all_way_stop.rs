@@ -31,7 +31,7 @@ pub const ALL_WAY_STOP: Entry = Entry::new(
     |setup| {
         let perception = setup.options.real("perception");
         let hesitation = setup.options.time("hesitation");
-        Box::new(AllWayStop {
+        Ok(Box::new(AllWayStop {
             perception,
             hesitation,
             random: setup.scenario.random(Stream::Controller),
@@ -39,7 +39,7 @@ pub const ALL_WAY_STOP: Entry = Entry::new(
             gate: Gate::default(),
             contests: [0; 3],
             false_starts: 0,
-        })
+        }))
     },
 );
 

@@ -6,12 +6,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::decider::{Decider, TIME_LIMIT};
 use super::gate::{Gate, PATIENCE};
-use super::{ControlError, Controller, Entry, Setup};
-use crate::problem::file::{MovementEntry, Number, SequencingFile};
+use super::{Built, ControlError, Controller, Entry, Setup};
+use crate::InputError;
 use crate::problem::{self, Instance, Problem, Sequencing, Solution, Time};
 use crate::settings::{Kind, Setting};
 use crate::sim::Measures;
-use crate::sim::junction::Junction;
 use crate::sim::radio::{Node, Radio};
 use crate::sim::units::Metres;
 use crate::sim::world::{Orders, Vehicle, VehicleId, World};
@@ -41,16 +40,18 @@ pub const CVAS: Entry = Entry {
                 "What the solver minimises",
             )
             .default("makespan"),
-            Setting::new("headway", SEPARATION, "Planned separation within a lane")
-                .unit("s")
-                .default("2"),
+            Setting::new(
+                "headway",
+                SEPARATION,
+                "Planned separation within a lane; without it, the saturation headway",
+            )
+            .unit("s"),
             Setting::new(
                 "clearance",
                 SEPARATION,
-                "Planned separation between conflicting movements",
+                "Planned separation between foes; without it, the times to clear and to start up",
             )
-            .unit("s")
-            .default("6"),
+            .unit("s"),
             ZONE,
             TIME_LIMIT,
         ],
@@ -98,8 +99,12 @@ struct Cvas {
     planner: Option<(Decider, Sequencing)>,
 }
 
-fn build(setup: &Setup) -> Box<dyn Controller> {
-    Box::new(Cvas {
+fn build(setup: &Setup) -> Built {
+    let planner = match setup.options.text("objective") {
+        Some(objective) => Some((setup.decider()?, empty_instance(objective, setup)?)),
+        None => None,
+    };
+    Ok(Box::new(Cvas {
         radio: Radio::new(setup.scenario),
         zone: setup.options.real("zone"),
         vehicles: FxHashMap::default(),
@@ -107,33 +112,26 @@ fn build(setup: &Setup) -> Box<dyn Controller> {
         unconfirmed: FxHashSet::default(),
         sequence: Vec::new(),
         gate: Gate::default(),
-        planner: setup
-            .decider()
-            .and_then(|decider| Some((decider, empty_instance(setup)?))),
-    })
+        planner,
+    }))
 }
 
-fn empty_instance(setup: &Setup) -> Option<Sequencing> {
-    let Junction {
-        movements, foes, ..
-    } = setup.junction;
-    let real = |name| Number(setup.options.real(name));
-    let separation = |a: usize, b: usize| {
-        if movements[a].lane == movements[b].lane {
-            Some(real("headway"))
+/// Section 3.1: d is the safe headway, and t_L covers the clearing of the conflict zone and the
+/// time that is lost in starting up.
+fn empty_instance(objective: &str, setup: &Setup) -> Result<Sequencing, InputError> {
+    let (junction, discharge) = (setup.junction, setup.discharge());
+    let headway = setup.options.number("headway").unwrap_or(discharge.headway);
+    junction.empty_instance(objective, |a, b| {
+        let leader = &junction.movements[a];
+        let clearing = (leader.length + setup.scenario.mean_car()) / leader.limits.inside;
+        let derived = (clearing + discharge.start_loss).max(headway);
+        let seconds = if leader.lane == junction.movements[b].lane {
+            Some(headway)
         } else {
-            foes[a][b].then(|| real("clearance"))
-        }
-    };
-    let all = || 0..movements.len();
-    let entries = all().map(|index| MovementEntry {
-        id: format!("m{index}"),
-        lane: format!("l{}", movements[index].lane),
-    });
-    let rows = all().map(|a| all().map(|b| separation(a, b)).collect());
-    let objective = setup.options.text("objective")?;
-    let file = SequencingFile::new(objective, entries.collect(), rows.collect(), Vec::new());
-    file.into_instance().ok()?.sequencing().ok().cloned()
+            junction.foes[a][b].then(|| setup.options.number("clearance").unwrap_or(derived))
+        };
+        seconds.map(Time::nearest)
+    })
 }
 
 impl Cvas {
@@ -297,11 +295,7 @@ impl Controller for Cvas {
             });
         }
         self.grant(world);
-        // A message takes effect at the step that is nearest to its arrival.
-        while let Some((time, node, message)) = self
-            .radio
-            .next_due(world.now() + Time::from_millis(world.step().millis() / 2))
-        {
+        while let Some((time, node, message)) = self.radio.next_in_step(world) {
             self.hear(time, node, message, world);
         }
         if self.take_requests(world) {

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use crate::problem::{Instance, Solution};
 use crate::settings::{Kind, Setting, Settings};
 use crate::sim::Measures;
-use crate::solver::{Configured, Limits, Status, solve};
+use crate::solver::{Configured, Limits, Outcome, Status, solve};
 
 pub const TIME_LIMIT: Setting = Setting::new(
     "time-limit",
@@ -44,7 +44,19 @@ impl Decider {
 
     /// `None` if the solver found nothing in its time. The simulated clock stands still meanwhile.
     pub fn decide(&mut self, instance: &Instance) -> Result<Option<Solution>> {
+        self.count(solve(&self.solver, instance, self.limits))
+    }
+
+    /// For an instance that a solver may well be unable to take. Then it is no decision.
+    pub fn attempt(&mut self, instance: &Instance) -> Result<Option<Solution>> {
         let outcome = solve(&self.solver, instance, self.limits);
+        match outcome.solution {
+            Some(_) if !outcome.status.is_fault() => self.count(outcome),
+            _ => Ok(None),
+        }
+    }
+
+    fn count(&mut self, outcome: Outcome) -> Result<Option<Solution>> {
         if outcome.status.is_fault() || outcome.status == Status::Unsupported {
             bail!(
                 "the solver `{}` failed in decision {}: {}",

@@ -1,16 +1,19 @@
 //! The controllers, by name.
 
+mod adaptive;
 mod all_way_stop;
 pub mod arow;
 mod cvas;
 mod decider;
 mod gate;
 mod phases;
+mod reservation;
 mod signal;
 mod timing;
 mod uicp;
 
 use self::decider::Decider;
+use super::discharge::Discharge;
 use super::engine::Rule;
 use super::junction::Junction;
 use super::world::{Orders, World};
@@ -35,6 +38,8 @@ pub trait Controller {
     fn report(&self, _measures: &mut Measures) {}
 }
 
+type Built = Result<Box<dyn Controller>, InputError>;
+
 /// What a controller is built from.
 struct Setup<'a> {
     options: &'a Settings,
@@ -44,9 +49,20 @@ struct Setup<'a> {
 }
 
 impl Setup<'_> {
-    fn decider(&self) -> Option<Decider> {
-        self.solver
-            .map(|solver| Decider::new(solver.clone(), self.options, self.scenario.seed))
+    /// For a controller that has a `solver` option.
+    fn decider(&self) -> Result<Decider, InputError> {
+        let solver = self
+            .solver
+            .ok_or_else(|| InputError::at("solver", "none is given"))?;
+        Ok(Decider::new(
+            solver.clone(),
+            self.options,
+            self.scenario.seed,
+        ))
+    }
+
+    fn discharge(&self) -> Discharge {
+        Discharge::of(&self.junction.following, self.scenario.mean_car())
     }
 }
 
@@ -57,7 +73,7 @@ pub struct Entry {
     /// What its `solver` option must solve.
     problem: Option<Problem>,
     rule: Rule,
-    build: fn(&Setup) -> Box<dyn Controller>,
+    build: fn(&Setup) -> Built,
 }
 
 impl Entry {
@@ -65,7 +81,7 @@ impl Entry {
         name: &'static str,
         summary: &'static str,
         options: &'static [Setting],
-        build: fn(&Setup) -> Box<dyn Controller>,
+        build: fn(&Setup) -> Built,
     ) -> Self {
         Self {
             name,
@@ -78,21 +94,24 @@ impl Entry {
     }
 }
 
-pub const CONTROLLERS: [Entry; 12] = [
+pub const CONTROLLERS: [Entry; 15] = [
+    reservation::RESERVATION,
     cvas::CVAS,
     uicp::UICP,
+    reservation::ROADRUNNER,
     arow::AROW,
     cvas::FCFS,
     all_way_stop::ALL_WAY_STOP,
     timing::FIXED,
     timing::WEBSTER,
     timing::ACTUATED,
+    adaptive::ADAPTIVE,
     timing::LONGEST_QUEUE,
     Entry::new(
         "free-for-all",
         "Lets everyone go, to show that collisions are counted",
         &[],
-        |_| Box::new(FreeForAll),
+        |_| Ok(Box::new(FreeForAll)),
     ),
     Entry {
         rule: Rule::SumoSignal,
@@ -100,13 +119,13 @@ pub const CONTROLLERS: [Entry; 12] = [
             "sumo-signal",
             "The network's own signal plan, or SUMO's default one",
             &[],
-            |_| Box::new(Absent),
+            |_| Ok(Box::new(Absent)),
         )
     },
     Entry {
         rule: Rule::SumoAllWayStop,
         ..Entry::new("sumo-all-way-stop", "SUMO's all-way stop", &[], |_| {
-            Box::new(Absent)
+            Ok(Box::new(Absent))
         })
     },
 ];
@@ -147,7 +166,7 @@ impl Configured {
         self.entry.rule
     }
 
-    pub(super) fn build(&self, scenario: &Scenario, junction: &Junction) -> Box<dyn Controller> {
+    pub(super) fn build(&self, scenario: &Scenario, junction: &Junction) -> Built {
         (self.entry.build)(&Setup {
             options: &self.description.settings,
             scenario,

@@ -2,7 +2,7 @@
 
 use super::gate::{Gate, leaders};
 use super::phases::{self, Phase};
-use super::{ControlError, Controller, Setup};
+use super::{Built, ControlError, Controller, Setup};
 use crate::layout::Turn;
 use crate::problem::Time;
 use crate::settings::{Kind, Setting};
@@ -45,11 +45,11 @@ struct Signal<T> {
     gate: Gate,
 }
 
-pub fn build(setup: &Setup, timing: impl Timing + 'static) -> Box<dyn Controller> {
+pub fn build(setup: &Setup, timing: impl Timing + 'static) -> Built {
     let phases = phases::derive(setup.junction);
     let intergreen = setup.options.time(INTERGREEN.name);
     let unreleased = phases[0].crosswalks.clone();
-    Box::new(Signal {
+    Ok(Box::new(Signal {
         timing,
         phases,
         intergreen,
@@ -59,7 +59,7 @@ pub fn build(setup: &Setup, timing: impl Timing + 'static) -> Box<dyn Controller
         unreleased,
         stragglers: Vec::new(),
         gate: Gate::default(),
-    })
+    }))
 }
 
 impl<T: Timing> Signal<T> {

@@ -10,13 +10,14 @@ use crate::settings::{Kind, Setting};
 use crate::sim::units::Metres;
 use crate::sim::world::{Vehicle, VehicleId, World};
 
-const fn seconds(name: &'static str, default: &'static str, help: &'static str) -> Setting {
+pub const fn seconds(name: &'static str, default: &'static str, help: &'static str) -> Setting {
     Setting::new(name, Kind::Number(1.0, 600.0), help)
         .unit("s")
         .default(default)
 }
 
-const MIN_GREEN: Setting = seconds("min-green", "6", "Shortest green");
+pub const MIN_GREEN: Setting = seconds("min-green", "6", "Shortest green");
+pub const MAX_GREEN: Setting = seconds("max-green", "50", "Longest green while others wait");
 /// How far upstream a signal sees vehicles.
 const DETECTION: Metres = 105.0;
 
@@ -73,7 +74,7 @@ pub const ACTUATED: Entry = Entry::new(
     "A signal that extends its green while vehicles keep coming",
     &[
         MIN_GREEN,
-        seconds("max-green", "50", "Longest green while others wait"),
+        MAX_GREEN,
         seconds("extension", "3", "The gap that ends a green"),
         INTERGREEN,
     ],
@@ -104,7 +105,7 @@ pub const LONGEST_QUEUE: Entry = Entry::new(
     },
 );
 
-fn waiting<'a>(world: &'a dyn World, lanes: &'a [usize]) -> impl Iterator<Item = &'a Vehicle> {
+pub fn waiting<'a>(world: &'a dyn World, lanes: &'a [usize]) -> impl Iterator<Item = &'a Vehicle> {
     lanes
         .iter()
         .flat_map(|&lane| &world.lanes()[lane])
@@ -118,6 +119,18 @@ fn walkers(world: &dyn World, phase: &Phase) -> usize {
         .filter_map(|&crosswalk| world.crosswalks().get(crosswalk))
         .map(|crosswalk| crosswalk.waits().len())
         .sum()
+}
+
+/// The first phase after this one for which someone waits.
+pub fn next_called(world: &dyn World, phases: &[Phase], current: usize) -> Option<usize> {
+    let is_called = |&phase: &usize| {
+        let lanes = phases[phase].lanes.iter().copied();
+        let unserved = Vec::from_iter(lanes.filter(|lane| !phases[current].lanes.contains(lane)));
+        walkers(world, &phases[phase]) > 0 || waiting(world, &unserved).next().is_some()
+    };
+    (1..=phases.len())
+        .map(|offset| (current + offset) % phases.len())
+        .find(is_called)
 }
 
 struct Fixed {
@@ -231,18 +244,7 @@ impl Timing for Actuated {
         if green < self.min_green || (is_flowing && green < self.max_green) {
             return None;
         }
-        let is_called = |&phase: &usize| {
-            let unserved: Vec<usize> = phases[phase]
-                .lanes
-                .iter()
-                .copied()
-                .filter(|lane| !phases[current].lanes.contains(lane))
-                .collect();
-            walkers(world, &phases[phase]) > 0 || waiting(world, &unserved).next().is_some()
-        };
-        (1..=phases.len())
-            .map(|offset| (current + offset) % phases.len())
-            .find(is_called)
+        next_called(world, phases, current)
     }
 }
 

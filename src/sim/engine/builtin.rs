@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 
-use super::following::Following;
 use super::{Command, Engine, Incidents};
 use crate::problem::Time;
 use crate::random::Random;
@@ -20,8 +19,8 @@ const ENTRY_SPEED_SHARE: f64 = 0.95;
 struct Car {
     vehicle: Vehicle,
     arrival: Time,
-    /// The car before it from the same approach lane, and the one that entered before it for the
-    /// same exit.
+    /// The car before it from the same approach lane, and the one that came onto its exit before
+    /// it.
     lane_leader: Option<usize>,
     exit_leader: Option<usize>,
     has_left: bool,
@@ -29,7 +28,7 @@ struct Car {
 
 pub struct Builtin {
     junction: Junction,
-    following: Following,
+
     approach: Metres,
     exit: Metres,
     step: Time,
@@ -46,7 +45,6 @@ pub struct Builtin {
 impl Builtin {
     pub fn new(scenario: &Scenario, junction: Junction) -> Self {
         Self {
-            following: Following::of(scenario),
             approach: scenario.settings.real("approach"),
             exit: scenario.settings.real("exit"),
             step: scenario.step(),
@@ -72,9 +70,9 @@ impl Builtin {
     fn safe_speed(&self, car: &Car) -> Speed {
         let (own, movements) = (&car.vehicle, &self.junction.movements);
         let behind = |leader: &Vehicle, shift: Metres| {
-            self.following.safe_speed(
+            own.following.safe_speed(
                 own.speed,
-                own.distance - leader.distance + shift - leader.length - self.junction.gap,
+                own.distance - leader.distance + shift - leader.length,
                 leader.speed,
             )
         };
@@ -82,7 +80,7 @@ impl Builtin {
             leader.movement == own.movement || !leader.has_cleared(&self.junction)
         });
         let way = &movements[own.movement];
-        let on_exit = self.on_road(if own.has_entered() {
+        let on_exit = self.on_road(if -own.distance > way.length {
             car.exit_leader
         } else {
             self.last_to_exit[way.exit]
@@ -101,14 +99,16 @@ impl Builtin {
 impl Engine for Builtin {
     fn admit(&mut self, id: VehicleId, arrival: &Arrival, now: Time) -> Result<bool> {
         let lane = self.junction.movements[arrival.movement].lane;
-        let limit = self.following.limit;
+        let following = self.junction.following;
+        let limit = following.limit;
         let vehicle = Vehicle {
             id,
             movement: arrival.movement,
             distance: self.approach,
             speed: limit,
             length: arrival.length,
-            deceleration: self.following.deceleration,
+            deceleration: following.deceleration,
+            following,
             priority: arrival.priority,
             fleet: arrival.fleet,
         };
@@ -149,13 +149,10 @@ impl Engine for Builtin {
             if !command.may_enter && !vehicle.has_entered() {
                 safe = safe.min(vehicle.stopping_speed(vehicle.distance, self.step));
             }
-            if let Some(limit) = command.speed_limit {
-                safe =
-                    safe.min(limit.max(vehicle.speed - vehicle.deceleration * self.step.seconds()));
-            }
-            self.vehicles[position].speed =
-                self.following
-                    .next_speed(vehicle.speed, safe, &mut self.random);
+            let following = &vehicle.following;
+            let next = following.next_speed(vehicle.speed, safe, self.random.unit());
+            let limit = command.speed_limit.unwrap_or(f64::INFINITY);
+            self.vehicles[position].speed = following.obeying(vehicle.speed, next, limit);
         }
 
         let mut left = Vec::new();
@@ -163,12 +160,12 @@ impl Engine for Builtin {
             let car = &mut self.cars[index];
             let way = &self.junction.movements[vehicle.movement];
             vehicle.distance -= vehicle.speed * self.step.seconds();
-            if vehicle.has_entered() && !car.vehicle.has_entered() {
+            if -vehicle.distance > way.length && -car.vehicle.distance <= way.length {
                 car.exit_leader = self.last_to_exit[way.exit].replace(index);
             }
             (car.vehicle, car.has_left) = (*vehicle, -vehicle.distance >= way.length + self.exit);
             if car.has_left {
-                let free_flow = (self.approach - vehicle.distance) / self.following.limit;
+                let free_flow = (self.approach - vehicle.distance) / vehicle.following.limit;
                 left.push((
                     vehicle.id,
                     ((now - car.arrival).seconds() - free_flow).max(0.0),

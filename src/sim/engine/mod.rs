@@ -1,7 +1,7 @@
 //! What moves the vehicles: the built-in simulator, or SUMO.
 
 mod builtin;
-mod following;
+
 pub mod sumo;
 
 use anyhow::Result;

@@ -1,8 +1,10 @@
-use crate::sim::{CONTROLLERS, Measures, Scenario, simulate};
-use crate::solver::Registry;
-use crate::tests::seeds;
+use super::{assert_sound, run};
+use crate::sim::CONTROLLERS;
 
-const SAFE: [&str; 9] = [
+const SAFE: [&str; 12] = [
+    "reservation",
+    "roadrunner",
+    "adaptive",
     "cvas",
     "uicp",
     "arow",
@@ -13,29 +15,6 @@ const SAFE: [&str; 9] = [
     "actuated",
     "lqf-mwm",
 ];
-
-fn run(scenario: &str, controller: &str, overrides: &[(&str, &str)], seed: u64) -> Measures {
-    let scenario = Scenario::load(scenario, overrides, seed).unwrap();
-    simulate(&scenario, controller, &Registry::default()).unwrap()
-}
-
-fn assert_sound(scenario: &str, controller: &str, overrides: &[(&str, &str)], count: u64) {
-    for seed in seeds(count).map(|seed| seed + 1) {
-        let measures = run(scenario, controller, overrides, seed);
-        let case = format!("{controller} on {scenario} with {overrides:?}, seed {seed}");
-        assert_eq!(measures.fault(), None, "{case}");
-        assert!(
-            measures.values["entered"] > 0.0
-                && measures.values["entered"] == measures.values["exited"],
-            "{case}"
-        );
-        assert_eq!(
-            measures.values.get("illegal_switches").unwrap_or(&0.0),
-            &0.0,
-            "{case}"
-        );
-    }
-}
 
 #[test]
 fn every_controller_but_the_reckless_and_sumos_is_under_test() {
@@ -107,6 +86,8 @@ fn nobody_collides_or_deadlocks_in_saturation() {
 fn message_loss_costs_delay_but_never_safety() {
     for (scenario, controller) in [
         ("wu", "cvas"),
+        ("wu", "reservation"),
+        ("uicp", "roadrunner"),
         ("uicp", "uicp"),
         ("arow", "arow"),
         ("arow", "arow:non-compliance=0.25"),
@@ -173,12 +154,12 @@ fn a_seed_fixes_the_arrivals_for_all_controllers_and_the_whole_run_for_one() {
 #[test]
 fn a_lone_vehicle_with_right_of_way_loses_no_time_and_waiting_upstream_counts() {
     assert!(run("wu", "cvas", &[("rates", "10,0,0,0")], 1).values["mean_delay"] < 0.05);
-    // One lane passes about 1,850 vehicles an hour, so the average one of these waits about five
+    // One lane passes about 1,800 vehicles an hour, so the average one of these waits about five
     // minutes.
     let flooded = run(
         "wu",
         "free-for-all",
-        &[("rates", "3700,0,0,0"), ("duration", "600")],
+        &[("rates", "3600,0,0,0"), ("duration", "600")],
         1,
     );
     assert!(
@@ -196,43 +177,6 @@ fn spillback_holds_vehicles_back() {
     let delay =
         |room| run("uicp", "uicp", &[("room", room), ("duration", "600")], 1).values["mean_delay"];
     assert!(delay("30") > 1.5 * delay("5000"));
-}
-
-#[test]
-fn arow_takes_all_of_its_switches_and_matches_its_theory() {
-    let mut taken = std::collections::BTreeSet::new();
-    for (fleet, chance) in [
-        ("4", 0.1),
-        ("4", 0.25),
-        ("8", 0.25),
-        ("16", 0.1),
-        ("16", 0.25),
-    ] {
-        let measures = run(
-            "arow",
-            &format!("arow:non-compliance={chance},threshold=1"),
-            &[("fleet", fleet), ("duration", "100000")],
-            1,
-        );
-        let [measured, theory] = ["measured_non_compliance", "theoretical_non_compliance"]
-            .map(|name| measures.values[name]);
-        assert!(
-            (measured - theory).abs() < 0.05 && measured >= chance * 0.8,
-            "{measured} against {theory} with {fleet} vehicles"
-        );
-        assert_eq!(
-            (measures.values["illegal_switches"], measures.fault()),
-            (0.0, None)
-        );
-        for (from, row) in measures.transitions.unwrap().counts.iter().enumerate() {
-            taken.extend(
-                (0..row.len())
-                    .filter(|&to| row[to] > 0)
-                    .map(|to| (from, to)),
-            );
-        }
-    }
-    assert_eq!(taken.len(), 24);
 }
 
 #[test]

@@ -71,7 +71,7 @@ impl<const N: usize> Edges<N> {
             for span in spans {
                 for (state, index) in states[span.clone()].iter().zip(span) {
                     self.runs[length] = Edge {
-                        key: (state.key.wrapping_add(stride) & i64::MAX) as u64,
+                        key: state.key_after(stride) as u64,
                         state: index as u32,
                         movement: movement as u32,
                     };
@@ -111,9 +111,8 @@ pub fn shares<const N: usize>(
 ) -> Vec<RangeInclusive<i64>> {
     let movements = rules.block.movements();
     let samples = states.iter().skip(size / 2).step_by(size);
-    let targets = samples.flat_map(|state| {
-        (0..movements).map(|m| state.key.wrapping_add(rules.stride(m)) & i64::MAX)
-    });
+    let targets =
+        samples.flat_map(|state| (0..movements).map(|m| state.key_after(rules.stride(m))));
     let mut ends = Vec::from_iter(targets);
     ends.sort_unstable();
     let mut ends = Vec::from_iter(

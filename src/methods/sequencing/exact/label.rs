@@ -63,6 +63,14 @@ pub struct State<const N: usize> {
 }
 
 impl<const N: usize> State<N> {
+    /// The key of the state that a movement with this stride leads to.
+    #[inline(always)]
+    pub fn key_after(&self, stride: i64) -> i64 {
+        self.key.wrapping_add(stride) & i64::MAX
+    }
+}
+
+impl<const N: usize> State<N> {
     #[inline(always)]
     pub fn labels(&self) -> Range<usize> {
         self.first_label as usize..(self.first_label + self.label_count) as usize

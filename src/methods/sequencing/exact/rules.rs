@@ -164,7 +164,7 @@ impl<'a, const N: usize> Rules<'a, N> {
         }
         State {
             next,
-            key: state.key.wrapping_add(row.stride) & i64::MAX,
+            key: state.key_after(row.stride),
             weight_left: state.weight_left - job.weight,
             untouched: state.untouched.min(job.later_jobs),
             ..*state

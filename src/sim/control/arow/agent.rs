@@ -1,12 +1,13 @@
-//! One vehicle's timed automaton. It knows others by their messages, and by seeing where they are.
+//! One vehicle's timed automaton. It knows others by their messages and their beacons.
 
 use std::rc::Rc;
 
 use super::automaton::{Happening, Location};
+use super::driver::Manner;
+use super::senses::Senses;
 use crate::problem::Time;
 use crate::random::Random;
-use crate::sim::control::gate::leaders;
-use crate::sim::world::{VehicleId, World};
+use crate::sim::world::VehicleId;
 
 /// A stage's message is repeated at this interval until it is answered.
 const REPEAT: Time = Time::from_millis(400);
@@ -26,9 +27,17 @@ pub struct Clocks {
     pub scheduling: Time,
 }
 
+/// When a vehicle's turn is over.
+#[derive(Clone, Copy)]
+pub enum Handover {
+    AtEntry,
+    AtExit,
+}
+
 pub struct Surroundings<'a> {
     pub now: Time,
-    pub world: &'a dyn World,
+    pub senses: Senses<'a>,
+    pub handover: Handover,
     pub clocks: Clocks,
     pub threshold: usize,
     pub non_compliance: f64,
@@ -38,13 +47,14 @@ pub struct Surroundings<'a> {
 
 impl Surroundings<'_> {
     fn leads(&self, id: VehicleId) -> bool {
-        leaders(self.world).any(|vehicle| vehicle.id == id)
+        self.senses.leads(id)
     }
 
     fn has_gone(&self, id: VehicleId) -> bool {
-        self.world
-            .find(id)
-            .is_none_or(|vehicle| vehicle.has_entered())
+        match self.handover {
+            Handover::AtEntry => self.senses.has_entered(id),
+            Handover::AtExit => self.senses.has_cleared(id),
+        }
     }
 }
 
@@ -106,6 +116,7 @@ pub struct Agent {
     defects_at: Option<Time>,
     repetitions: usize,
     is_my_turn: bool,
+    has_defected: bool,
     history: Vec<Happening>,
 }
 
@@ -124,13 +135,19 @@ impl Agent {
             defects_at: None,
             repetitions: 0,
             is_my_turn: false,
+            has_defected: false,
             history: Vec::new(),
         }
     }
 
-    /// In its turn, or without AROW.
-    pub fn may_cross(&self) -> bool {
-        self.is_my_turn || (self.has_started && self.location == Location::Idle)
+    /// `None` while it must wait.
+    pub fn manner(&self) -> Option<Manner> {
+        match self.location {
+            _ if self.has_defected => Some(Manner::OutOfTurn),
+            _ if self.is_my_turn => Some(Manner::InTurn),
+            Location::Idle if self.has_started => Some(Manner::AtStopSign),
+            _ => None,
+        }
     }
 
     pub fn take_history(&mut self) -> Vec<Happening> {
@@ -232,6 +249,7 @@ impl Agent {
                 self.deadline = self.deadline.min(around.now + HAND_OVER_TIMEOUT)
             }
             _ if self.defects_at.is_some_and(|time| around.now >= time) => {
+                self.has_defected = true;
                 around.outbox.push(Message::OutOfTurn { from: self.own.id });
                 self.switch(Location::Idle, Time::ZERO, around);
             }
@@ -298,7 +316,7 @@ impl Agent {
         let (members, waiting): (Vec<Member>, Vec<Member>) = self
             .waiting
             .iter()
-            .filter(|member| !around.has_gone(member.id))
+            .filter(|member| !around.senses.has_entered(member.id))
             .partition(|member| around.leads(member.id));
         around.outbox.push(match self.location {
             Location::ArbitratorTurn => Message::HandOver {

@@ -1,17 +1,22 @@
 //! The AROW of Shah et al.: vehicles at a stop sign elect an arbitrator, who hands out turns.
 //!
-//! AROW settles whose turn it is. Drivers still stop, and still look before they enter.
+//! Nothing here decides for a vehicle. Its automaton and its driver get only its [`senses`] and the
+//! messages that reach it.
 
 mod agent;
 mod automaton;
+mod driver;
+mod senses;
 pub mod statistics;
 
 use indexmap::IndexMap;
 
-use self::agent::{Agent, Clocks, Message, Surroundings};
+use self::agent::{Agent, Clocks, Handover, Message, Surroundings};
+use self::driver::{Driver, Manner};
+use self::senses::Scene;
 use self::statistics::Statistics;
-use super::gate::{Gate, PATIENCE, leaders};
-use super::{ControlError, Controller, Entry, Setup};
+use super::gate::PATIENCE;
+use super::{Built, ControlError, Controller, Entry, Setup};
 use crate::problem::Time;
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
@@ -53,6 +58,19 @@ pub const AROW: Entry = Entry::new(
         clock("t1", "Time for discovery"),
         clock("t2", "Time for accepting the arbitrator"),
         clock("t3", "Time for accepting the turns"),
+        Setting::new(
+            "handover",
+            Kind::Choice(&["exit", "entry"]),
+            "Whether a turn ends when its vehicle has left the junction, or has entered it",
+        )
+        .default("exit"),
+        Setting::new(
+            "notice",
+            Kind::Number(0.0, 60.0),
+            "How long a driver takes to see that a foe has moved off",
+        )
+        .unit("s")
+        .default("0.5"),
     ],
     build,
 );
@@ -61,22 +79,21 @@ struct Arow {
     radio: Radio<Message>,
     random: Random,
     clocks: Clocks,
+    handover: Handover,
     detection: Metres,
     non_compliance: f64,
     threshold: usize,
     /// The vehicles that have come within the detection distance.
-    agents: IndexMap<VehicleId, Agent>,
+    agents: IndexMap<VehicleId, (Agent, Driver)>,
     /// The one vehicle whose view is measured. As in the paper, it always complies.
     host: Option<VehicleId>,
     statistics: Statistics,
-    /// Those free to go, in the order in which they became so.
-    ready: Vec<VehicleId>,
-    gate: Gate,
+    scene: Scene,
 }
 
-fn build(setup: &Setup) -> Box<dyn Controller> {
+fn build(setup: &Setup) -> Built {
     let options = setup.options;
-    Box::new(Arow {
+    Ok(Box::new(Arow {
         radio: Radio::new(setup.scenario),
         random: setup.scenario.random(Stream::Controller),
         clocks: Clocks {
@@ -90,9 +107,12 @@ fn build(setup: &Setup) -> Box<dyn Controller> {
         agents: IndexMap::new(),
         host: None,
         statistics: Statistics::default(),
-        ready: Vec::new(),
-        gate: Gate::default(),
-    })
+        scene: Scene::new(options.time("notice")),
+        handover: match options.text("handover") {
+            Some("entry") => Handover::AtEntry,
+            _ => Handover::AtExit,
+        },
+    }))
 }
 
 impl Arow {
@@ -104,13 +124,14 @@ impl Arow {
         world: &dyn World,
         action: impl FnOnce(&mut Agent, &mut Surroundings),
     ) {
-        let Some(agent) = self.agents.get_mut(&id) else {
+        let Some((agent, _)) = self.agents.get_mut(&id) else {
             return;
         };
         let is_host = self.host == Some(id);
         let mut surroundings = Surroundings {
             now,
-            world,
+            senses: self.scene.senses(id, world),
+            handover: self.handover,
             clocks: self.clocks,
             threshold: self.threshold,
             non_compliance: if is_host { 0.0 } else { self.non_compliance },
@@ -131,45 +152,49 @@ impl Arow {
         }
     }
 
-    fn let_drivers_go(&mut self, world: &dyn World) {
-        for vehicle in leaders(world)
-            .filter(|vehicle| vehicle.stands_at_line() && !self.gate.holds(vehicle.id))
-        {
-            if self.agents.get(&vehicle.id).is_some_and(Agent::may_cross)
-                && !self.ready.contains(&vehicle.id)
-            {
-                self.ready.push(vehicle.id);
+    fn drive(&mut self, world: &dyn World, orders: &mut Orders) {
+        for (&id, (agent, driver)) in &mut self.agents {
+            let (manner, senses) = (agent.manner(), self.scene.senses(id, world));
+            *driver = driver.next(manner, senses);
+            match driver {
+                Driver::Waits => {}
+                Driver::Goes => orders.let_go(id),
+                Driver::Yields => orders.limit_speed(id, 0.0),
+            }
+            if manner == Some(Manner::OutOfTurn) && senses.has_entered(id) {
+                self.statistics.out_of_turn.insert(id);
             }
         }
-        let mut passed_over: Vec<usize> = Vec::new();
-        self.ready.retain(|&id| {
-            let Some(vehicle) = world.find(id) else {
-                return false;
+    }
+
+    /// Walkers look for themselves too. They set off if no vehicle is coming, or if none is under
+    /// way once they have waited so long that drivers give way.
+    fn walk(&self, world: &dyn World, orders: &mut Orders) {
+        for (index, crosswalk) in world.crosswalks().iter().enumerate() {
+            let Some(wait) = crosswalk.waits().next() else {
+                continue;
             };
-            let goes = self.gate.looks_free(vehicle, world)
-                && !passed_over
-                    .iter()
-                    .any(|&earlier| world.junction().foes[earlier][vehicle.movement]);
-            if goes {
-                self.gate.grant(vehicle)
-            } else {
-                passed_over.push(vehicle.movement)
+            let vehicles = world.lanes().iter().flatten();
+            let mut coming =
+                vehicles.filter(|vehicle| world.junction().crosses(vehicle.movement, index));
+            if coming.all(|vehicle| wait >= PATIENCE && !self.scene.is_under_way(vehicle)) {
+                orders.let_walk(index);
             }
-            !goes
-        });
+        }
     }
 }
 
 impl Controller for Arow {
     fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
-        self.gate.update(world);
-        self.gate.serve_walkers(PATIENCE, world, orders);
+        self.scene.update(world);
+        self.statistics.watch(world);
+        self.walk(world, orders);
         while let Some((time, Node::Vehicle(id), message)) = self.radio.next_due(world.now()) {
             self.act(id, time, world, |agent, surroundings| {
                 agent.hear(&message, surroundings)
             });
         }
-        self.host = self.host.filter(|&host| world.find(host).is_some());
+
         for vehicle in world
             .lanes()
             .iter()
@@ -177,8 +202,10 @@ impl Controller for Arow {
             .filter(|vehicle| (0.0..=self.detection).contains(&vehicle.distance))
         {
             if !self.agents.contains_key(&vehicle.id) {
-                self.agents
-                    .insert(vehicle.id, Agent::new(vehicle.id, world.now()));
+                self.agents.insert(
+                    vehicle.id,
+                    (Agent::new(vehicle.id, world.now()), Driver::Waits),
+                );
                 self.host = self.host.or(vehicle
                     .fleet
                     .is_none_or(|number| number == 0)
@@ -189,8 +216,8 @@ impl Controller for Arow {
             self.act(id, world.now(), world, Agent::tick);
         }
         self.agents.retain(|&id, _| world.find(id).is_some());
-        self.let_drivers_go(world);
-        orders.go.extend(self.gate.holders());
+        self.host = self.host.filter(|&host| world.find(host).is_some());
+        self.drive(world, orders);
         Ok(())
     }
 

@@ -1,8 +1,11 @@
-//! What the host vehicle goes through, and what Eqs. 13 to 16 predict for it.
+//! What the host vehicle goes through, what Eqs. 13 to 16 predict for it, and the conflicts of all.
+
+use rustc_hash::FxHashSet;
 
 use super::automaton::{Happening, Location, NAMES, SWITCHES};
 use crate::sim::Measures;
 use crate::sim::measures::Transitions;
+use crate::sim::world::{Vehicle, VehicleId, World};
 
 #[derive(Default)]
 pub struct Statistics {
@@ -13,9 +16,24 @@ pub struct Statistics {
     rounds: Vec<usize>,
     elected: usize,
     broken: usize,
+    /// Those that crossed after breaking a round.
+    pub out_of_turn: FxHashSet<VehicleId>,
+    /// Foes that were past their lines at the same time.
+    conflicts: FxHashSet<[VehicleId; 2]>,
 }
 
 impl Statistics {
+    pub fn watch(&mut self, world: &dyn World) {
+        let lanes = world.lanes().iter();
+        let inside = lanes.flat_map(|lane| lane.iter().take_while(|vehicle| vehicle.has_entered()));
+        for a in inside.clone() {
+            let is_foe =
+                |b: &&Vehicle| a.id < b.id && world.junction().conflict(a.movement, b.movement);
+            self.conflicts
+                .extend(inside.clone().filter(is_foe).map(|b| [a.id, b.id]));
+        }
+    }
+
     pub fn record(&mut self, history: Vec<Happening>, is_host: bool) {
         for happening in history {
             let Happening::Switch { from, to, rivals } = happening else {
@@ -40,6 +58,8 @@ impl Statistics {
             .map(|&count| count as f64 / rounds)
             .collect();
         measures.set("illegal_switches", self.illegal_switches as f64);
+        measures.set("conflicts", self.conflicts.len() as f64);
+        measures.set("out_of_turn", self.out_of_turn.len() as f64);
         measures.set("rounds", rounds);
         measures.set("measured_non_compliance", self.broken as f64 / rounds);
         measures.set(

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use crate::problem::Time;
+use crate::sim::radio::Node;
 use crate::sim::units::Metres;
 use crate::sim::world::{Vehicle, VehicleId};
 
@@ -27,6 +28,13 @@ pub struct Conditions {
     pub walk: Time,
 }
 
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub crosswalk: usize,
+    /// Eq. 18.
+    pub walk: Time,
+}
+
 pub struct Session {
     pub round: Round,
     pub chosen: Vec<VehicleId>,
@@ -37,12 +45,14 @@ pub struct Session {
 pub enum Message {
     LeadReq {
         from: VehicleId,
+        priority: f64,
     },
     LeadAck,
     /// A leader asks the roadside unit whether a session is pending, and is told that it may start
     /// one.
     SessionReq {
         from: VehicleId,
+        since: Time,
     },
     SessionFree(Round),
     CrossReq(Round),
@@ -65,9 +75,42 @@ pub enum Message {
     /// A leader's proposal, and the roadside unit's confirmation of the first that it hears.
     Sched(Rc<Session>),
     Confirmed(Rc<Session>),
+    /// A crosswalk's unit asks for the next session, or no longer does.
+    PedsReq(Request),
+    PedsWithdrawn {
+        crosswalk: usize,
+    },
+    /// The junction's unit hands it the crosswalk, and gets it back.
+    Walk(Round),
+    WalkOver {
+        round: Round,
+        crosswalk: usize,
+    },
     PeriodTimer,
     LeadTimer,
     DataTimer(Round),
     CrossTimer(Round),
     SchedTimer(Rc<Session>),
+}
+
+pub enum Audience {
+    Nodes(Vec<Node>),
+    /// Whoever takes itself for a leader.
+    Leaders,
+}
+
+/// What a roadside unit sends.
+#[derive(Default)]
+pub struct Post(pub Vec<(Audience, Message)>);
+
+impl Post {
+    pub fn send(&mut self, nodes: impl IntoIterator<Item = Node>, message: Message) {
+        self.0
+            .push((Audience::Nodes(nodes.into_iter().collect()), message));
+    }
+
+    /// To the leaders.
+    pub fn broadcast(&mut self, message: Message) {
+        self.0.push((Audience::Leaders, message));
+    }
 }

@@ -3,20 +3,24 @@
 //!
 //! docs/controllers.md lists where it departs from the printed algorithms, and why.
 
+mod crosswalk;
 mod message;
 mod roadside;
 mod schedule;
+mod sensors;
 mod vehicle;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use self::message::Message;
+use self::crosswalk::CrosswalkUnit;
+use self::message::{Audience, Message, Post};
 use self::roadside::Roadside;
 use self::schedule::Scheduler;
+use self::sensors::Detectors;
 use self::vehicle::Agent;
 use super::decider::TIME_LIMIT;
-use super::{ControlError, Controller, Entry, Setup};
+use super::{Built, ControlError, Controller, Entry, Setup};
 use crate::problem::{Problem, Time};
 use crate::random::Random;
 use crate::settings::{Kind, Setting};
@@ -88,10 +92,11 @@ struct Uicp {
     shared: Shared,
     agents: Agents,
     roadside: Roadside,
+    crosswalks: Vec<CrosswalkUnit>,
     scheduler: Scheduler,
 }
 
-fn build(setup: &Setup) -> Box<dyn Controller> {
+fn build(setup: &Setup) -> Built {
     let shared = Shared {
         radio: Radio::new(setup.scenario),
         random: setup.scenario.random(Stream::Controller),
@@ -99,12 +104,30 @@ fn build(setup: &Setup) -> Box<dyn Controller> {
         period: setup.options.real("period"),
         competition: setup.options.time("competition"),
     };
-    Box::new(Uicp {
-        shared,
+    let longest_round =
+        shared.round_trips(shared.most_hops() + 3) + shared.competition + Time::from_millis(1000);
+    // A vehicle speaks once in a period, and one of its messages may be lost.
+    let memory = Time::nearest(2.0 * shared.period) + shared.round_trips(2);
+    let crosswalks = (0..setup.junction.crosswalks).map(|index| CrosswalkUnit::new(index, memory));
+    Ok(Box::new(Uicp {
         agents: Agents::default(),
-        roadside: Roadside::default(),
-        scheduler: Scheduler::new(setup.decider()),
-    })
+        roadside: Roadside::new(shared.zone, longest_round),
+        crosswalks: crosswalks.collect(),
+        scheduler: Scheduler::new(setup.decider()?),
+        shared,
+    }))
+}
+
+impl Uicp {
+    fn transmit(&mut self, time: Time, post: &mut Post) {
+        let radio = &mut self.shared.radio;
+        for (audience, message) in post.0.drain(..) {
+            match audience {
+                Audience::Nodes(nodes) => radio.send(time, nodes, message),
+                Audience::Leaders => radio.send(time, vehicle::leading(&self.agents), message),
+            }
+        }
+    }
 }
 
 /// The vehicles just ahead of and behind one in its lane, as beacons tell it.
@@ -125,16 +148,19 @@ impl Controller for Uicp {
                 );
             }
         }
-        self.roadside.watch(world, &self.agents);
-        while let Some((time, node, message)) = self
-            .shared
-            .radio
-            .next_due(world.now() + Time::from_millis(world.step().millis() / 2))
-        {
+        let (now, detectors, mut post) = (world.now(), Detectors::new(world), Post::default());
+        orders.starts_session = self.roadside.watch(now, detectors, &mut post);
+        for (unit, kerb) in self.crosswalks.iter_mut().zip(world.crosswalks()) {
+            unit.watch(now, kerb, &mut post);
+        }
+        self.transmit(now, &mut post);
+        while let Some((time, node, message)) = self.shared.radio.next_in_step(world) {
             match node {
-                Node::Roadside => {
-                    self.roadside
-                        .hear(time, message, world, &self.agents, &mut self.shared)
+                Node::Roadside => self.roadside.hear(time, message, detectors, &mut post),
+                Node::Crosswalk(index) => {
+                    if self.crosswalks[index].hear(time, message, &mut post) {
+                        orders.let_walk(index);
+                    }
                 }
                 Node::Vehicle(id) => vehicle::hear(
                     id,
@@ -146,8 +172,8 @@ impl Controller for Uicp {
                     &mut self.scheduler,
                 )?,
             }
+            self.transmit(time, &mut post);
         }
-        orders.walk.append(&mut self.roadside.released);
         self.agents
             .iter()
             .for_each(|(&id, agent)| agent.drive(id, world, orders));

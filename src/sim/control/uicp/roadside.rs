@@ -1,170 +1,174 @@
-//! The roadside units, as one: they know whether a session is pending, the exits' room, and who
-//! waits to walk.
+//! The junction's roadside unit: it knows whether a session is pending, and senses the exits' room.
 
 use std::rc::Rc;
 
-use super::message::{Conditions, Message, Round, Session};
-use super::{Agents, Shared, vehicle};
-use crate::layout::fleet::LONGEST_WAIT_SECONDS;
+use super::message::{Conditions, Message, Post, Request, Round, Session};
+use super::sensors::Detectors;
 use crate::problem::Time;
-use crate::sim::control::gate::leaders;
 use crate::sim::radio::Node;
-use crate::sim::world::World;
+use crate::sim::units::Metres;
 
-#[derive(Default)]
+/// It tells a crosswalk's unit again if that has not answered for this long.
+const REPEAT: Time = Time::from_millis(500);
+
 enum State {
-    #[default]
+    /// The room for the next session is not known yet.
+    Between,
     Idle,
     /// The round lapses if no schedule comes in time.
     Competing {
         until: Time,
         closed: Vec<usize>,
     },
-    Crossing(Option<Rc<Session>>),
+    Crossing {
+        session: Option<Rc<Session>>,
+        /// The crosswalks whose units have not reported them clear.
+        walking: Vec<usize>,
+        repeat_at: Time,
+    },
 }
 
-#[derive(Default)]
 pub struct Roadside {
     state: State,
     round: Round,
+    zone: Metres,
+    /// The longest that a round takes.
+    competition: Time,
+    /// The last PEDS_REQ of each crosswalk, until it is served.
+    requests: Vec<Request>,
     pub sessions: usize,
-    /// Crosswalks to be let go in this step.
-    pub released: Vec<usize>,
 }
 
 impl Roadside {
-    /// A session ends when all of it is through, however long that takes.
-    pub fn watch(&mut self, world: &dyn World, agents: &Agents) {
-        let is_over = match &self.state {
-            State::Idle => true,
-            State::Competing { until, .. } => world.now() > *until,
-            State::Crossing(session) => {
-                let is_walking = world
-                    .crosswalks()
-                    .iter()
-                    .any(|crosswalk| crosswalk.is_occupied());
-                !is_walking
-                    && session
-                        .iter()
-                        .flat_map(|session| &session.chosen)
-                        .all(|&id| world.find(id).is_none())
-            }
-        };
-        if is_over {
-            // Without a vehicle there is no leader to start a session for those who want to walk.
-            self.released = if agents.is_empty() {
-                closures(world, agents)
-            } else {
-                Vec::new()
-            };
-            self.state = if self.released.is_empty() {
-                State::Idle
-            } else {
-                State::Crossing(None)
-            };
+    pub fn new(zone: Metres, competition: Time) -> Self {
+        Self {
+            state: State::Between,
+            round: Round::default(),
+            zone,
+            competition,
+            requests: Vec::new(),
+            sessions: 0,
         }
     }
 
-    pub fn hear(
-        &mut self,
-        time: Time,
-        message: Message,
-        world: &dyn World,
-        agents: &Agents,
-        shared: &mut Shared,
-    ) {
-        match (message, &mut self.state) {
-            (Message::SessionReq { from }, State::Idle) => {
+    /// A session ends when all of it is through, however long that takes. Returns whether the unit
+    /// is between two.
+    pub fn watch(&mut self, now: Time, detectors: Detectors, post: &mut Post) -> bool {
+        match &mut self.state {
+            State::Between => self.state = State::Idle,
+            // Without a vehicle there is no leader to start a session for those who want to walk.
+            State::Idle if !self.requests.is_empty() && detectors.sees_nobody_within(self.zone) => {
                 self.round.0 += 1;
-                let until = time
-                    + shared.round_trips(shared.most_hops() + 3)
-                    + shared.competition
-                    + Time::from_millis(1000);
+                let walking = self.requests.iter().map(|request| request.crosswalk);
+                self.cross(None, walking.collect(), now, post);
+            }
+            State::Idle => {}
+            State::Competing { until, .. } => {
+                if now > *until {
+                    self.state = State::Idle;
+                }
+            }
+            State::Crossing {
+                session,
+                walking,
+                repeat_at,
+            } => {
+                let mut chosen = session.iter().flat_map(|session| &session.chosen);
+                if walking.is_empty() && chosen.all(|&id| detectors.has_passed(id)) {
+                    self.state = State::Between;
+                    return true;
+                }
+                if !walking.is_empty() && now >= *repeat_at {
+                    *repeat_at = now + REPEAT;
+                    post.send(
+                        walking.iter().copied().map(Node::Crosswalk),
+                        Message::Walk(self.round),
+                    );
+                }
+            }
+        }
+        false
+    }
+
+    fn cross(
+        &mut self,
+        session: Option<Rc<Session>>,
+        walking: Vec<usize>,
+        now: Time,
+        post: &mut Post,
+    ) {
+        if !walking.is_empty() {
+            post.send(
+                walking.iter().copied().map(Node::Crosswalk),
+                Message::Walk(self.round),
+            );
+        }
+        self.state = State::Crossing {
+            session,
+            walking,
+            repeat_at: now + REPEAT,
+        };
+    }
+
+    pub fn hear(&mut self, time: Time, message: Message, detectors: Detectors, post: &mut Post) {
+        match (message, &mut self.state) {
+            (Message::SessionReq { from, .. }, State::Idle) => {
+                self.round.0 += 1;
                 self.state = State::Competing {
-                    until,
+                    until: time + self.competition,
                     closed: Vec::new(),
                 };
-                shared.radio.send(
-                    time,
-                    [Node::Vehicle(from)],
-                    Message::SessionFree(self.round),
-                );
+                post.send([Node::Vehicle(from)], Message::SessionFree(self.round));
             }
-            (Message::SessionReq { from }, State::Crossing(Some(session)))
-                if session.chosen.contains(&from) =>
-            {
-                shared.radio.send(
-                    time,
-                    [Node::Vehicle(from)],
-                    Message::Confirmed(session.clone()),
-                );
+            (
+                Message::SessionReq { from, .. },
+                State::Crossing {
+                    session: Some(session),
+                    ..
+                },
+            ) if session.chosen.contains(&from) => {
+                post.send([Node::Vehicle(from)], Message::Confirmed(session.clone()));
             }
             (Message::CrossReq(round), State::Competing { closed, .. }) if round == self.round => {
-                *closed = closures(world, agents);
-                let walk = closed
+                *closed = self
+                    .requests
                     .iter()
-                    .map(|&crosswalk| world.crosswalks()[crosswalk].walk_time())
-                    .max()
-                    .unwrap_or_default();
-                let conditions = Conditions {
+                    .map(|request| request.crosswalk)
+                    .collect();
+                let walks = self.requests.iter().map(|request| request.walk);
+                let conditions = Rc::new(Conditions {
                     time,
-                    room: (0..world.junction().exits)
-                        .map(|exit| world.room(exit))
-                        .collect(),
+                    room: detectors.room(),
                     closed: closed.clone(),
-                    walk,
-                };
-                shared.radio.send(
-                    time,
-                    vehicle::leading(agents),
-                    Message::RoadsideAck {
-                        round,
-                        conditions: Rc::new(conditions),
-                    },
-                );
+                    walk: walks.max().unwrap_or_default(),
+                });
+                post.broadcast(Message::RoadsideAck { round, conditions });
             }
             (Message::Sched(session), State::Competing { closed, .. })
                 if session.round == self.round =>
             {
-                self.released = std::mem::take(closed);
-                self.sessions +=
-                    usize::from(!session.chosen.is_empty() || !self.released.is_empty());
-                shared.radio.send(
-                    time,
-                    vehicle::leading(agents),
-                    Message::Confirmed(session.clone()),
-                );
-                self.state = State::Crossing(Some(session));
+                let walking = std::mem::take(closed);
+                self.sessions += usize::from(!session.chosen.is_empty() || !walking.is_empty());
+                post.broadcast(Message::Confirmed(session.clone()));
+                self.cross(Some(session), walking, time, post);
+            }
+            (Message::PedsReq(request), _) => {
+                self.forget(request.crosswalk);
+                self.requests.push(request);
+            }
+            (Message::PedsWithdrawn { crosswalk }, _) => self.forget(crosswalk),
+            (Message::WalkOver { round, crosswalk }, State::Crossing { walking, .. })
+                if round == self.round =>
+            {
+                walking.retain(|&other| other != crosswalk);
+                self.forget(crosswalk);
             }
             _ => {}
         }
     }
-}
 
-/// Crosswalks whose users have waited longer than the leaders of their leg, unless an emergency
-/// vehicle is near.
-fn closures(world: &dyn World, agents: &Agents) -> Vec<usize> {
-    let mean = |waits: Vec<Time>| {
-        waits.iter().map(|wait| wait.seconds()).sum::<f64>() / waits.len().max(1) as f64
-    };
-    let has_emergency = agents
-        .keys()
-        .filter_map(|&id| world.find(id))
-        .any(|vehicle| vehicle.priority > 1.0);
-    let is_due = |&leg: &usize| {
-        let crosswalk = &world.crosswalks()[leg];
-        let on_leg = leaders(world)
-            .filter(|vehicle| world.junction().movements[vehicle.movement].legs[0] == leg);
-        let vehicles = mean(
-            on_leg
-                .filter_map(|vehicle| Some(world.now() - agents.get(&vehicle.id)?.since))
-                .collect(),
-        );
-        let is_overdue = crosswalk
-            .waits()
-            .next()
-            .is_some_and(|wait| wait.seconds() > LONGEST_WAIT_SECONDS);
-        is_overdue || (!has_emergency && mean(crosswalk.waits().collect()) > vehicles)
-    };
-    (0..world.crosswalks().len()).filter(is_due).collect()
+    fn forget(&mut self, crosswalk: usize) {
+        self.requests
+            .retain(|request| request.crosswalk != crosswalk);
+    }
 }

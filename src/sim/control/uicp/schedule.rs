@@ -19,13 +19,13 @@ use crate::sim::world::VehicleId;
 const SHORTEST_WAIT_SECONDS: f64 = 0.1;
 
 pub struct Scheduler {
-    decider: Option<Decider>,
+    decider: Decider,
     /// Leaders that have heard the same compute the same, which is done once.
     last: Option<(Vec<VehicleId>, Rc<Session>)>,
 }
 
 impl Scheduler {
-    pub fn new(decider: Option<Decider>) -> Self {
+    pub fn new(decider: Decider) -> Self {
         Self {
             decider,
             last: None,
@@ -59,11 +59,11 @@ impl Scheduler {
             return Ok(session.clone());
         }
 
-        let solution = match &mut self.decider {
-            Some(decider) if !reports.is_empty() => {
-                decider.decide(&instance(&reports, conditions, junction)?)?
-            }
-            _ => None,
+        let solution = match reports[..] {
+            [] => None,
+            _ => self
+                .decider
+                .decide(&instance(&reports, conditions, junction)?)?,
         };
         let exits = if let Some(Solution::Selection(selection)) = &solution {
             selection.exits()
@@ -94,9 +94,7 @@ impl Scheduler {
     }
 
     pub fn report(&self, measures: &mut Measures) {
-        self.decider
-            .iter()
-            .for_each(|decider| decider.report(measures));
+        self.decider.report(measures);
     }
 }
 
@@ -119,9 +117,11 @@ fn instance(reports: &[&Report], conditions: &Conditions, junction: &Junction) -
         lane: format!("l{}", movements[index].lane),
         exits: vec![format!("x{}", movements[index].exit)],
     };
+    // An instance rounds to millimetres, and a chosen vehicle that lacked one would never cross.
+    let rounding = 0.001 * reports.len() as f64;
     let exit = |(index, room): (usize, &f64)| ExitEntry {
         id: format!("x{index}"),
-        capacity: Number(room.min(limits::METRES / 1e3)),
+        capacity: Number((room - rounding).clamp(0.0, limits::METRES / 1e3)),
     };
     let foes = pairs.filter(|&(a, b)| junction.foes[a][b]);
     let file = CpcmkpFile::new(

@@ -8,6 +8,7 @@ use super::message::{Conditions, Message, Report, Round, Session};
 use super::schedule::Scheduler;
 use super::{Agents, Shared, neighbours};
 use crate::problem::Time;
+use crate::sim::junction::Junction;
 use crate::sim::radio::Node;
 use crate::sim::world::{Orders, Vehicle, VehicleId, World};
 
@@ -29,7 +30,7 @@ struct Part {
 }
 
 pub struct Agent {
-    pub since: Time,
+    since: Time,
     status: Status,
     awaits_lead_ack: bool,
     part: Part,
@@ -94,6 +95,7 @@ impl Agent {
 struct Moment<'a> {
     time: Time,
     vehicle: &'a Vehicle,
+    junction: &'a Junction,
     ahead: Option<Node>,
     behind: Option<Node>,
     agents: &'a mut Agents,
@@ -120,6 +122,7 @@ pub fn hear(
     let mut moment = Moment {
         time,
         vehicle,
+        junction: world.junction(),
         ahead,
         behind,
         agents,
@@ -129,7 +132,7 @@ pub fn hear(
         Message::PeriodTimer | Message::LeadTimer | Message::LeadReq { .. } | Message::LeadAck => {
             moment.elect(message)
         }
-        Message::CrossTimer(round) => return moment.compete(round, world, scheduler),
+        Message::CrossTimer(round) => return moment.compete(round, scheduler),
         Message::SchedTimer(_) | Message::Sched(_) | Message::Confirmed(_) => {
             moment.announce(message)
         }
@@ -168,20 +171,30 @@ impl Moment<'_> {
             _ if self.own().status == Status::Scheduled => {}
             Message::PeriodTimer => {
                 self.own().awaits_lead_ack = true;
-                self.send(self.ahead, Message::LeadReq { from });
+                // The crosswalks' units overhear it, and care only about an emergency.
+                let priority = self.vehicle.priority;
+                let units = (0..self.junction.crosswalks).filter(|_| priority > 1.0);
+                let hearers = self.ahead.into_iter().chain(units.map(Node::Crosswalk));
+                self.send(hearers, Message::LeadReq { from, priority });
                 self.set_timer(self.shared.round_trips(1), Message::LeadTimer);
                 // Eq. 2.
                 let period =
                     Time::nearest(self.shared.period * (1.0 + self.shared.random.unit()) / 2.0);
                 self.set_timer(period + self.shared.round_trips(1), Message::PeriodTimer);
             }
-            Message::LeadReq { from } => self.send([Node::Vehicle(from)], Message::LeadAck),
+            Message::LeadReq { from, .. } => self.send([Node::Vehicle(from)], Message::LeadAck),
             Message::LeadAck => {
                 (self.own().status, self.own().awaits_lead_ack) = (Status::Follower, false)
             }
             Message::LeadTimer if self.own().awaits_lead_ack => {
                 self.own().status = Status::Leader;
-                self.send([Node::Roadside], Message::SessionReq { from });
+                let leg = self.junction.movements[self.vehicle.movement].legs[0];
+                let unit = (leg < self.junction.crosswalks).then_some(Node::Crosswalk(leg));
+                let since = self.own().since;
+                self.send(
+                    unit.into_iter().chain([Node::Roadside]),
+                    Message::SessionReq { from, since },
+                );
             }
             _ => {}
         }
@@ -264,12 +277,8 @@ impl Moment<'_> {
 
     /// Eq. 15: the longer its session, the sooner a leader speaks. One that lacks the exits' room
     /// stays silent.
-    fn compete(
-        &mut self,
-        round: Round,
-        world: &dyn World,
-        scheduler: &mut Scheduler,
-    ) -> Result<()> {
+    fn compete(&mut self, round: Round, scheduler: &mut Scheduler) -> Result<()> {
+        let junction = self.junction;
         if let Some(Part {
             is_competing: true,
             conditions: Some(conditions),
@@ -277,7 +286,7 @@ impl Moment<'_> {
             ..
         }) = self.own().part_in(round)
         {
-            let session = scheduler.session(round, queues, conditions, world.junction())?;
+            let session = scheduler.session(round, queues, conditions, junction)?;
             let delay = (self.shared.competition - session.duration).max(Time::ZERO)
                 + Time::nearest(self.shared.random.unit());
             self.set_timer(delay, Message::SchedTimer(session));

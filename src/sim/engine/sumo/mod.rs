@@ -13,12 +13,13 @@ use tempfile::TempDir;
 use self::process::Server;
 pub use self::process::version;
 use self::setup::Setup;
-use self::traci::{Client, Reading, Value};
+use self::traci::{Client, Driver, Reading, Value};
 use super::{Command, Engine, Incidents, Rule};
 use crate::import::sumo::xml::{self, Tag};
 use crate::problem::Time;
 use crate::sim::Scenario;
 use crate::sim::demand::{Arrival, Demand};
+use crate::sim::following::{Following, Model};
 use crate::sim::junction::Junction;
 use crate::sim::units::{Metres, Speed};
 use crate::sim::world::{Vehicle, VehicleId};
@@ -155,8 +156,7 @@ impl Sumo {
             .into_iter()
             .chain(command.speed_limit)
             .reduce(f64::min);
-        let reachable =
-            vehicle.speed + 2.0 * self.setup.junction.acceleration * self.step.seconds();
+        let reachable = vehicle.speed + 2.0 * vehicle.following.acceleration * self.step.seconds();
         let has_shown_beside = || {
             self.cars.values().any(|other| {
                 other.place == Place::Shown
@@ -213,6 +213,27 @@ impl Sumo {
                 }
             }
         }
+    }
+
+    /// Whatever its model is, controllers take it for Krauss's.
+    fn learn(&mut self, id: VehicleId, driver: &Driver) {
+        let Some(Car { vehicle, .. }) = self.cars.get_mut(&id) else {
+            return;
+        };
+        let road = self.setup.junction.movements[vehicle.movement]
+            .limits
+            .approach;
+        vehicle.following = Following {
+            model: Model::Krauss {
+                sigma: driver.sigma.clamp(0.0, 1.0),
+            },
+            limit: driver.top_speed.min(driver.speed_factor * road),
+            acceleration: driver.acceleration,
+            deceleration: vehicle.deceleration,
+            lag: driver.tau,
+            gap: driver.gap,
+            step: self.step.seconds(),
+        };
     }
 
     fn update(&mut self, id: VehicleId, reading: &Reading, now: Time) {
@@ -295,6 +316,7 @@ impl Engine for Sumo {
             deceleration: departure.deceleration,
             priority,
             fleet,
+            following: self.setup.junction.following,
         };
         let told = (None, SPEED_MODE_USUAL, LANE_CHANGES_USUAL);
         self.cars.insert(
@@ -327,6 +349,9 @@ impl Engine for Sumo {
             let id = VehicleId(reading.id.parse()?);
             self.update(id, &reading, now);
             present.insert(id);
+        }
+        for (id, driver) in self.client.take_drivers() {
+            self.learn(VehicleId(id.parse()?), &driver);
         }
         let left = self
             .cars

@@ -25,7 +25,8 @@ use crate::problem::Time;
 use crate::sim::Scenario;
 use crate::sim::demand::{Arrival, Demand};
 use crate::sim::engine::Rule;
-use crate::sim::junction::{Junction, Movement, layout_of};
+use crate::sim::following::{Following, Model};
+use crate::sim::junction::{Junction, Movement, SpeedLimits, layout_of};
 use crate::sim::units::Metres;
 
 pub const ROUTES: &str = "routes.xml";
@@ -132,14 +133,18 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
     let network = read_network(&folder.join(NET))?;
     let site = Site::find(&network, Some("C"))?;
 
-    // SUMO has no Gipps model. Krauss with half as much reaction time again has the same steady
-    // headway.
-    let (tau, sigma) = if scenario.settings.text("following") == Some("gipps") {
-        (1.5 * real("reaction"), 0.0)
-    } else {
-        (real("reaction"), real("sigma"))
+    let mut junction = Junction::of(scenario);
+    let Following {
+        acceleration: accel,
+        deceleration: decel,
+        lag: tau,
+        gap,
+        ..
+    } = junction.following;
+    let sigma = match junction.following.model {
+        Model::Krauss { sigma } => sigma,
+        Model::Gipps { .. } => 0.0,
     };
-    let (accel, decel, gap) = (real("acceleration"), real("deceleration"), real("gap"));
     let mut routes = format!(
         r#"<routes><vType id="car" accel="{accel}" decel="{decel}" emergencyDecel="{}" minGap="{gap}" tau="{tau}" sigma="{sigma}" speedDev="0"/>"#,
         2.0 * decel
@@ -170,9 +175,12 @@ fn own_layout(scenario: &Scenario, rule: Rule, folder: &Path) -> Result<(Setup, 
     }
     fs::write(folder.join(ROUTES), routes + "</routes>")?;
 
-    let mut junction = Junction::of(scenario);
     for (index, &link) in order.iter().enumerate() {
-        junction.movements[index].length = site.links[link].length;
+        let movement = &mut junction.movements[index];
+        movement.length = site.links[link].length;
+        if let Some(course) = Polyline::new(site.links[link].points.clone()) {
+            movement.course = course;
+        }
         // SUMO also calls opposite left turns foes if their drawn paths touch.
         junction.foes[index]
             .iter_mut()
@@ -413,6 +421,13 @@ fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Ju
             length: link.length,
             line: Polyline::new(before.clone())?.length(),
             shape: Polyline::new([&before[..], &link.points, after].concat())?,
+            // Where the lanes touch, a link has no length of its own.
+            course: Polyline::new(link.points.clone()).or_else(|| Polyline::new(after.clone()))?,
+            limits: SpeedLimits {
+                approach: network.lanes[link.from].speed,
+                inside: link.speed,
+                exit: network.lanes[link.to].speed,
+            },
         })
     };
     let movements = site.links.iter().map(movement).collect::<Option<_>>()?;
@@ -447,5 +462,6 @@ fn junction_at(site: &Site, network: &Network, scenario: &Scenario) -> Option<Ju
             / site.links.len() as f64,
         acceleration: scenario.settings.real("acceleration"),
         gap: scenario.settings.real("gap"),
+        following: Following::of(scenario),
     })
 }

@@ -13,6 +13,7 @@ const SET_VEHICLE: u8 = 0xc4;
 const SUBSCRIBE_VEHICLE: u8 = 0xd4;
 const SUBSCRIBE_SIMULATION: u8 = 0xdb;
 const GET_SIGNAL: u8 = 0xa2;
+const GET_VEHICLE: u8 = 0xa4;
 const VEHICLE_RESULTS: u8 = SUBSCRIBE_VEHICLE + 0x10;
 
 const SIGNAL_STATE: u8 = 0x20;
@@ -26,6 +27,9 @@ pub const SPEED: u8 = 0x40;
 pub const LENGTH: u8 = 0x44;
 pub const SPEED_MODE: u8 = 0xb3;
 pub const LANE_CHANGE_MODE: u8 = 0xb6;
+
+/// The fields of [`Driver`], in their order.
+const DRIVER: [u8; 6] = [0x46, 0x48, 0x5d, 0x4c, 0x41, 0x5e];
 
 const INTEGER: u8 = 0x09;
 const DOUBLE: u8 = 0x0b;
@@ -81,11 +85,23 @@ pub struct Reading {
     pub time_loss: f64,
 }
 
+/// How SUMO drives a vehicle.
+pub struct Driver {
+    pub acceleration: f64,
+    pub tau: f64,
+    pub sigma: f64,
+    pub gap: f64,
+    pub top_speed: f64,
+    pub speed_factor: f64,
+}
+
 pub struct Client {
     stream: TcpStream,
     batch: Vec<u8>,
     /// The commands in the batch.
     queued: Vec<u8>,
+    /// The vehicles and values that the last batch asked for.
+    answers: Vec<(String, f64)>,
     pub teleports: usize,
 }
 
@@ -95,6 +111,7 @@ impl Client {
             stream,
             batch: Vec::new(),
             queued: Vec::new(),
+            answers: Vec::new(),
             teleports: 0,
         };
         client.subscribe(SUBSCRIBE_SIMULATION, "", &[TELEPORTS_STARTED]);
@@ -149,6 +166,28 @@ impl Client {
             vehicle,
             &[LANE, LANE_POSITION, SPEED, ODOMETER, TIME_LOSS],
         );
+        for variable in DRIVER {
+            self.access(GET_VEHICLE, variable, vehicle, None);
+        }
+    }
+
+    /// Of the vehicles that were added before the last step.
+    pub fn take_drivers(&mut self) -> Vec<(String, Driver)> {
+        let answers = std::mem::take(&mut self.answers);
+        let driver = |own: &[(String, f64); DRIVER.len()]| {
+            let [acceleration, tau, sigma, gap, top_speed, speed_factor] =
+                own.each_ref().map(|&(_, value)| value);
+            let driver = Driver {
+                acceleration,
+                tau,
+                sigma,
+                gap,
+                top_speed,
+                speed_factor,
+            };
+            (own[0].0.clone(), driver)
+        };
+        answers.as_chunks().0.iter().map(driver).collect()
     }
 
     /// Turns all of a signal's lights green for good.
@@ -236,8 +275,22 @@ impl Client {
                 "it refused a command: {}",
                 status.text()?
             );
-            if matches!(command, SUBSCRIBE_VEHICLE | SUBSCRIBE_SIMULATION) {
-                reply.command()?;
+            match command {
+                SUBSCRIBE_VEHICLE | SUBSCRIBE_SIMULATION => {
+                    reply.command()?;
+                }
+                GET_VEHICLE => {
+                    let mut answer = reply.command()?.1;
+                    answer.take::<1>()?;
+                    let vehicle = answer.text()?.into();
+                    ensure!(
+                        answer.take()? == [DOUBLE],
+                        "it gave no number for a vehicle"
+                    );
+                    self.answers
+                        .push((vehicle, f64::from_be_bytes(answer.take()?)));
+                }
+                _ => {}
             }
         }
         Ok(reply.0)

@@ -22,7 +22,7 @@ use crate::methods::graph::Graph;
 const RESOLUTIONS: [i64; 4] = [1, 2, 5, 20];
 const MOST_PHASES: usize = 2000;
 /// Table cells that the ascent may fill for each lane of each label that the pass may keep. That is
-/// about twice what the search spends on it.
+/// about what the search spends on it.
 const EFFORT: usize = 25;
 /// Prices that settle below this share of the incumbent, and at no more than twice the bound
 /// without them, do not repay their refinement in a pass below this width.

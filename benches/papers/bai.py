@@ -1,0 +1,104 @@
+"""Bai, Fu, Zhao, Li and Yao (2025)."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from page import claims, table
+from runs import Runs, number, percent
+from verdicts import Case, unchecked, verdict
+
+READINGS = ("headway", "free")
+ROLLING = "rolling:inner=exact"
+# Table 4, by scenario.
+PRINTED = {
+    "fcfs": {1: 1.33, 2: 2.46, 3: 21.65, 4: 26.32},
+    ROLLING: {1: 0.72, 2: 0.98, 3: 5.83, 4: 6.26},
+    "exact": {1: 0.71, 2: 0.95},
+}
+SCENARIOS = (1, 2, 3, 4)
+
+
+def tables(results: Path) -> dict[str, str]:
+    runs, windows, headways = (Runs.read(results / f"bai-{name}") for name in ("tables", "window", "headways"))
+    return {
+        "bai-delays": delays(runs),
+        "bai-times": times(runs),
+        "bai-windows": window_table(windows),
+        "bai-claims": claims(judge(runs, windows, headways)),
+    }
+
+
+def delays(runs: Runs) -> str:
+    def cells(solver: str, scenario: int) -> list[str]:
+        own = [runs.where(solver=solver, scenario=scenario, opposite=reading) for reading in READINGS]
+        return [str(PRINTED[solver].get(scenario, "NA")), "{} ({})".format(*(one.text("mean_delay") for one in own))]
+
+    headings = ["Scenario", "FCFS, printed", "FCFS", "Rolling, printed", "Rolling", "Gurobi, printed", "Optimum"]
+    return table(headings, ([str(one), *(cell for own in PRINTED for cell in cells(own, one))] for one in SCENARIOS))
+
+
+def times(runs: Runs) -> str:
+    def row(scenario: int, rolling: str, gurobi: str) -> list[str]:
+        own = runs.where(scenario=scenario, opposite="headway")
+        solved = own.where(solver="highs").values("solved") + own.where(solver="cbc").values("solved")
+        exact = number(1000 * own.where(solver="exact").mean("seconds"))
+        delay = own.where(solver="rolling").text("mean_delay")
+        return [str(scenario), rolling, gurobi, f"{exact} ms", f"{sum(solved):.0f} of {len(solved)}", f"{delay} s"]
+
+    printed = [("4.66 s", "20.66 s"), ("8.86 s", "102.02 s"), ("415.38 s", "over 12 h"), ("816.77 s", "over 12 h")]
+    headings = ["Scenario", "Rolling, printed", "Gurobi, printed", "`exact`"]
+    headings += ["Schedules from HiGHS and CBC", "Delay of `rolling` with HiGHS"]
+    return table(headings, (row(scenario, *own) for scenario, own in zip(SCENARIOS, printed, strict=True)))
+
+
+def window_table(windows: Runs) -> str:
+    milp = windows.where(family="milp")
+
+    def row(window: float) -> list[str]:
+        gaps = [windows.where(family="exact", window=window, opposite=reading).mean("gap") for reading in READINGS]
+        own = milp.where(window=window)
+        time = own.text("seconds") + (" s, cut short" if any(own.names("limit")) else " s")
+        return [f"{window:g} s", "{} ({})".format(*(percent(gap, 1) for gap in gaps)), time]
+
+    return table(["Window", "Gap over 900 s", "Time with HiGHS over 120 s"], map(row, milp.levels("window")))
+
+
+def judge(runs: Runs, windows: Runs, headways: Runs) -> Iterator[list[str]]:
+    def by_scenario(holds: Callable[[Runs, int], bool]) -> Iterator[Case]:
+        for reading in READINGS:
+            for one in SCENARIOS:
+                yield {"`opposite`": reading, "scenario": one}, holds(runs.where(opposite=reading, scenario=one), one)
+
+    def by_reading(study: Runs, holds: Callable[[Runs], bool]) -> str:
+        return verdict(({"`opposite`": reading}, holds(study.where(opposite=reading))) for reading in READINGS)
+
+    def is_in_range(own: Runs, scenario: int) -> bool:
+        pairs = [(own.where(solver=solver).values("mean_delay"), row.get(scenario)) for solver, row in PRINTED.items()]
+        return all(printed is None or min(ours) <= printed <= max(ours) for ours, printed in pairs)
+
+    def falls(own: Runs) -> bool:
+        return own.where(window=30).mean("gap") < own.where(window=20).mean("gap") < own.where(window=10).mean("gap")
+
+    def grows(headway: float, reading: str) -> Case:
+        own = headways.where(opposite=reading, headway=headway)
+        steps = [
+            reduction(own.where(clearance=clearance)) for clearance in own.levels("clearance") if clearance >= headway
+        ]
+        return {"`opposite`": reading, "headway": headway}, all(less < more for less, more in pairwise(steps))
+
+    beats = verdict(by_scenario(lambda own, _: reduction(own) > 0.4))
+    yield ["4.2", "Rolling has far less delay than FCFS (here: over 40% less)", beats]
+    near = verdict(by_scenario(lambda own, _: own.where(solver=ROLLING).mean("gap") < 0.05))
+    yield ["4.2", "It is near the optimum (here: within 5%)", near]
+    yield ["Table 4", "The printed delays (here: within the range of five seeds)", verdict(by_scenario(is_in_range))]
+    yield ["4.3.1", "A longer window lowers the delay", by_reading(windows.where(family="exact"), falls)]
+    yield ["4.2, 4.3.1", "The solve times, and that they are least at a window of 20 s", unchecked("they are Gurobi's")]
+    growth = verdict(grows(headway, reading) for reading in READINGS for headway in headways.levels("headway"))
+    yield ["4.3.2", "The reduction grows as the clearance exceeds the headway", growth]
+    equal = headways.where(headway=1.5, clearance=1.5)
+    yield ["4.3.2", "There is none when both are 1.5 s", by_reading(equal, lambda own: abs(reduction(own)) < 0.005)]
+
+
+def reduction(runs: Runs) -> float:
+    return 1 - runs.where(solver=ROLLING).mean("mean_delay") / runs.where(solver="fcfs").mean("mean_delay")

@@ -1,0 +1,141 @@
+"""Shah, Fallah, Tian and Moradi-Pari."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+from pathlib import Path
+
+from page import claims, table
+from runs import Runs, number
+from verdicts import Setting, verdict
+
+FLEETS = (4, 8, 16)
+# Table IV in percent, by fleet. The other locations follow from these.
+VISITS = {
+    "visits_sw": ("SW", (15.35, 20.33, 19.96)),
+    "visits_s1": ("S1", (29.73, 20.56, 19.99)),
+    "visits_s2_1": ("S2₁", (4.83, 0.21, 0.03)),
+    "visits_s3_1": ("S3₁", (3.98, 7.09, 5.68)),
+    "visits_s3_2": ("S3₂", (3.79, 11.97, 14.31)),
+}
+# Table V by non-compliance: in theory, and measured.
+BROKEN = {0.1: ((17, 21, 29), (17, 20, 29)), 0.25: ((39, 49, 68), (35, 46, 68))}
+ONE_RIVAL = (88, 25.1, 0.9)
+FALSE_STARTS = (4.0, 15.5, 17.8)
+AREAS = {"sumo-signal": (60.7, 113.7, 103.5), "sumo-all-way-stop": (-1.48, 0.2, 1.93)}
+HANDOVERS = {"exit": "arow", "entry": "arow:handover=entry"}
+
+
+def tables(results: Path) -> dict[str, str]:
+    runs = Runs.read(results / "shah-arow")
+    headings = ["", *(f"{fleet} vehicles" for fleet in FLEETS)]
+    return {
+        "shah-protocol": table(headings, protocol(runs.where(family="arow"))),
+        "shah-rivals": table(headings, rivals(runs.where(family="sumo"))),
+        "shah-claims": claims(judge(runs.where(family="open"), runs.where(family="sumo"))),
+    }
+
+
+def row(label: str, runs: Runs, value: Callable[[Runs], float], printed: tuple[float, ...] = ()) -> list[str]:
+    ours = [f"{value(runs.where(fleet=fleet)):.1f}" for fleet in FLEETS]
+    return [label, *([f"{own} ({theirs:g})" for own, theirs in zip(ours, printed, strict=True)] if printed else ours)]
+
+
+def share(column: str) -> Callable[[Runs], float]:
+    return lambda runs: 100 * runs.mean(column)
+
+
+def false_starts(runs: Runs) -> float:
+    return 100 * (1 - runs.where(solver="sumo-all-way-stop").mean("one_at_once"))
+
+
+def area(rival: str, label: str = "arow") -> Callable[[Runs], float]:
+    return lambda runs: (
+        runs.where(solver=rival).mean("clearance_area") - runs.where(solver=label).mean("clearance_area")
+    )
+
+
+def protocol(runs: Runs) -> Iterator[list[str]]:
+    for column, (name, printed) in VISITS.items():
+        yield row(f"Table IV: visits to {name} (%)", runs.where(non_compliance=0), share(column), printed)
+    for chance, (theory, measured) in BROKEN.items():
+        own = runs.where(non_compliance=chance)
+        yield row(f"Table V at {chance}: in theory (%)", own, share("theoretical_non_compliance"), theory)
+        yield row(f"Table V at {chance}: measured (%)", own, share("measured_non_compliance"), measured)
+    yield row("Table VI at 0.1: one rival (%)", runs.where(non_compliance=0.1), share("one_rival"), ONE_RIVAL)
+    for chance in runs.levels("non_compliance"):
+        own = runs.where(non_compliance=chance)
+        label = f"Conflicts in 1,000 crossings at {chance:g}"
+        yield row(label, own, lambda one: 1000 * one.mean("conflicts") / one.mean("exited"))
+
+
+def rivals(runs: Runs) -> Iterator[list[str]]:
+    for step in runs.levels("step"):
+        label = f"Table VII in steps of {step:g} s: several enter at once (%)"
+        yield row(label, runs.where(step=step), false_starts, FALSE_STARTS)
+    usual = runs.where(step=1)
+    for label in usual.names("solver"):
+        times = [number(usual.where(solver=label, fleet=fleet).mean("clearance_time")) for fleet in FLEETS]
+        yield [f"Eq. 17: `{label}` (s)", *times]
+    for rival, printed in AREAS.items():
+        yield row(f"Eq. 18: `{rival}` less `arow` (s)", usual, area(rival), printed)
+
+
+def settings(runs: Runs) -> Iterator[tuple[Setting, Runs]]:
+    for ring in runs.levels("ring"):
+        for handover in HANDOVERS:
+            yield {"`ring`": ring, "`handover`": handover}, runs.where(ring=ring, handover=handover)
+
+
+def judge(runs: Runs, sumo: Runs) -> Iterator[list[str]]:
+    def by_fleet(chances: list[float], holds: Callable[[Runs, int], bool]) -> str:
+        return verdict(
+            (
+                {"fleet": fleet, "`non-compliance`": chance, **setting},
+                holds(own.where(fleet=fleet, non_compliance=chance), index),
+            )
+            for setting, own in settings(runs)
+            for index, fleet in enumerate(FLEETS)
+            for chance in chances
+        )
+
+    def in_sumo(holds: Callable[[Runs, str], bool]) -> str:
+        return verdict(
+            ({"fleet": fleet, "`step`": step, "`handover`": handover}, holds(sumo.where(fleet=fleet, step=step), label))
+            for fleet in FLEETS
+            for step in sumo.levels("step")
+            for handover, label in HANDOVERS.items()
+        )
+
+    def visits_agree(own: Runs, index: int) -> bool:
+        return all(abs(share(column)(own) - printed[index]) < 3 for column, (_, printed) in VISITS.items())
+
+    def meets_theory(own: Runs, _: int) -> bool:
+        return abs(own.mean("measured_non_compliance") - own.mean("theoretical_non_compliance")) < 0.05
+
+    def ratio(own: Runs, label: str, rival: str) -> float:
+        return own.where(solver=label).mean("clearance_time") / own.where(solver=rival).mean("clearance_time")
+
+    def rises(values: list[float]) -> bool:
+        return all(less < more for less, more in pairwise(values))
+
+    every = runs.levels("non_compliance")
+    sound = by_fleet(every, lambda own, _: own.mean("illegal_switches") + own.mean("deadlocked") == 0)
+    yield ["V-B1, V-B2", "Only the automaton's switches occur, and no deadlock", sound]
+    yield ["Table IV", "The visits to each location (here: within 3 points)", by_fleet([0], visits_agree)]
+    yield ["V-B2", "Broken rounds follow Eqs. 13 to 16 (here: within 5 points)", by_fleet(every[1:], meets_theory)]
+    crowded = verdict(
+        (setting, rises([-own.where(fleet=fleet, non_compliance=0.1).mean("one_rival") for fleet in FLEETS]))
+        for setting, own in settings(runs)
+    )
+    yield ["Table VI", "A larger fleet has more rivals in a round", crowded]
+    unambiguous = by_fleet(every, lambda own, _: own.mean("conflicts") == 0)
+    yield ["V-B3", "Under AROW no two vehicles enter against each other", unambiguous]
+    steps = {step: [false_starts(sumo.where(step=step, fleet=own)) for own in FLEETS] for step in sumo.levels("step")}
+    occur = verdict(({"`step`": step}, min(own) > 0) for step, own in steps.items())
+    yield ["Table VII", "At SUMO's all-way stop, several do enter at once", occur]
+    grow = verdict(({"`step`": step}, own[0] < own[-1]) for step, own in steps.items())
+    yield ["Table VII", "They do so more often with 16 vehicles than with 4", grow]
+    faster = in_sumo(lambda own, label: ratio(own, label, "sumo-signal") < 0.6 and area("sumo-signal", label)(own) > 0)
+    yield ["V-B3", "AROW clears far sooner than a signal (here: in under 60% of its time, and by Eq. 18)", faster]
+    alike = in_sumo(lambda own, label: abs(area("sumo-all-way-stop", label)(own)) < 2)
+    yield ["V-B3", "By Eq. 18 it is much like the all-way stop (here: within 2 s, as printed)", alike]

@@ -1,0 +1,285 @@
+//! Timed reservations: a solver gives each vehicle in range an entry time, and the vehicle paces
+//! itself to arrive then and at speed.
+
+mod firm;
+mod forecast;
+mod pace;
+mod party;
+mod planner;
+mod rules;
+mod spacing;
+mod windows;
+
+use self::firm::Firm;
+use self::party::{Party, Slot};
+use self::planner::{Planner, Situation};
+use self::rules::Rules;
+pub use self::rules::{RESERVATION, ROADRUNNER};
+use self::spacing::Spacing;
+use self::windows::Windows;
+use super::{Built, ControlError, Controller, Setup};
+use crate::problem::Time;
+use crate::sim::Measures;
+use crate::sim::measures::Average;
+use crate::sim::radio::{Node, Radio};
+use crate::sim::world::{Orders, Vehicle, VehicleId, World};
+
+/// A vehicle asks again if it hears nothing for this long.
+const RETRY: Time = Time::from_millis(400);
+/// How often the provisional slots are held against what the vehicles can still do.
+const REVIEW: Time = Time::from_millis(1000);
+
+#[derive(Clone, Copy)]
+struct Message {
+    vehicle: VehicleId,
+    lane: usize,
+    attempt: u32,
+    /// A request has none.
+    slot: Option<Slot>,
+}
+
+#[derive(Default)]
+struct Tally {
+    rebookings: usize,
+    shift: Average,
+    error: Average,
+    max_error: f64,
+    speed: Average,
+}
+
+struct Manager {
+    rules: Rules,
+    spacing: Spacing,
+    planner: Planner,
+    windows: Windows,
+    radio: Radio<Message>,
+    /// The vehicles in range, front first.
+    lanes: Vec<Vec<Party>>,
+    next_batch: Time,
+    next_review: Time,
+    tally: Tally,
+}
+
+fn build(setup: &Setup, rules: Rules) -> Built {
+    let junction = setup.junction;
+    let [shortest, _] = setup.scenario.cars();
+    let spacing = Spacing::new(junction, &rules, shortest);
+    Ok(Box::new(Manager {
+        planner: Planner {
+            decider: setup.decider()?,
+            empty: spacing.instance(junction, &rules)?,
+        },
+        windows: Windows::new(junction),
+        radio: Radio::new(setup.scenario),
+        lanes: junction.lanes.iter().map(|_| Vec::new()).collect(),
+        next_batch: Time::ZERO,
+        next_review: Time::ZERO,
+        tally: Tally::default(),
+        rules,
+        spacing,
+    }))
+}
+
+impl Manager {
+    /// Reads the beacons.
+    fn follow(&mut self, world: &dyn World) {
+        let now = world.now();
+        for (parties, seen) in self.lanes.iter_mut().zip(world.lanes()) {
+            let count = seen.partition_point(|vehicle| vehicle.distance <= self.rules.range);
+            for (position, vehicle) in seen[..count].iter().enumerate() {
+                let is_same = |party: &Party| party.vehicle.id == vehicle.id;
+                match parties[position..].iter().position(is_same) {
+                    Some(offset) => parties.swap(position, position + offset),
+                    None => {
+                        let pace = self.spacing.pace(vehicle, world.junction());
+                        parties.insert(position, Party::new(*vehicle, pace));
+                        // Nobody can keep a slot behind one that has none.
+                        let behind = parties[position..].iter_mut().skip(1);
+                        behind
+                            .filter(|party| party.vehicle.distance > vehicle.distance)
+                            .for_each(Party::give_up);
+                    }
+                }
+                let party = &mut parties[position];
+                if vehicle.has_entered() {
+                    self.tally.enter(party, vehicle, now);
+                }
+                party.vehicle = *vehicle;
+            }
+            parties.truncate(count);
+        }
+    }
+
+    /// Spillback: a vehicle is booked only once it has taken its room in its exit.
+    fn claim_room(&mut self, world: &dyn World, orders: &mut Orders) {
+        let junction = world.junction();
+        let mut room = Vec::from_iter((0..junction.exits).map(|exit| world.room(exit)));
+        for lane in &mut self.lanes {
+            for party in lane.iter_mut().filter(|party| !party.has_room) {
+                let room = &mut room[junction.movements[party.vehicle.movement].exit];
+                let needed = party.vehicle.length + junction.gap;
+                if !party.has_asked || needed > *room {
+                    break;
+                }
+                *room -= needed;
+                party.has_room = true;
+                orders.claims.push(party.vehicle.id);
+            }
+        }
+    }
+
+    fn ask(&mut self, now: Time) {
+        for (lane, parties) in self.lanes.iter_mut().enumerate() {
+            for party in parties
+                .iter_mut()
+                .filter(|party| party.heard.is_none() && now >= party.next_request)
+            {
+                party.next_request = now + RETRY;
+                self.radio
+                    .send(now, [Node::Roadside], Message::about(party, lane, None));
+            }
+        }
+    }
+
+    /// The manager repeats a slot until the vehicle's beacon shows it.
+    fn offer(&mut self, now: Time) {
+        for (lane, parties) in self.lanes.iter().enumerate() {
+            for party in parties.iter().filter(|party| party.heard != party.booked) {
+                let message = Message::about(party, lane, party.booked);
+                self.radio
+                    .send(now, [Node::Vehicle(party.vehicle.id)], message);
+            }
+        }
+    }
+
+    fn deliver(&mut self, world: &dyn World) {
+        while let Some((_, node, message)) = self.radio.next_in_step(world) {
+            let is_meant = |party: &&mut Party| {
+                (party.vehicle.id, party.attempt) == (message.vehicle, message.attempt)
+            };
+            match (node, self.lanes[message.lane].iter_mut().find(is_meant)) {
+                (Node::Vehicle(_), Some(party)) => party.heard = message.slot,
+                (_, Some(party)) => party.has_asked = true,
+                (_, None) => {}
+            }
+        }
+    }
+
+    fn plan(&mut self, world: &dyn World) -> anyhow::Result<()> {
+        let now = world.now();
+        let has_newcomers = |lane: &Vec<Party>| planner::newcomers(lane).next().is_some();
+        let is_batch = now >= self.next_batch && self.lanes.iter().any(has_newcomers);
+        if now >= self.next_batch {
+            self.next_batch = self.next_batch.max(now - world.step()) + self.rules.period;
+        }
+        let has_provisional = || {
+            self.lanes
+                .iter()
+                .flatten()
+                .any(|party| party.provisional().is_some())
+        };
+        if is_batch || (now >= self.next_review && has_provisional()) {
+            self.next_review = now + REVIEW;
+            let situation = Situation {
+                rules: &self.rules,
+                spacing: &self.spacing,
+                windows: &self.windows,
+                world,
+            };
+            self.planner.plan(&mut self.lanes, &situation, is_batch)?;
+        }
+        Ok(())
+    }
+
+    /// For each movement: when its way is free of all that are booked, and of those before them in
+    /// its lane who are not, and a vehicle could be through.
+    fn advise(&self, world: &dyn World, advice: &mut Vec<Time>) {
+        let instance = &self.planner.empty;
+        for (movement, way) in world.junction().movements.iter().enumerate() {
+            let free = self.lanes.iter().flatten().filter_map(|party| {
+                Some(
+                    party.booked?.entry()
+                        + instance.separation(party.vehicle.movement, movement)?,
+                )
+            });
+            let booked = self.lanes[way.lane]
+                .iter()
+                .filter(|party| party.booked.is_some());
+            let unbooked = world.lanes()[way.lane].iter().skip(booked.count());
+            let headways =
+                unbooked.filter_map(|ahead| instance.separation(ahead.movement, movement));
+            let free = free.fold(world.now(), Time::max) + headways.sum();
+            advice.push(free + self.spacing.passage(movement));
+        }
+    }
+}
+
+impl Message {
+    fn about(party: &Party, lane: usize, slot: Option<Slot>) -> Self {
+        Self {
+            vehicle: party.vehicle.id,
+            lane,
+            attempt: party.attempt,
+            slot,
+        }
+    }
+}
+
+impl Tally {
+    /// For a vehicle that is past its line, before its party is brought up to date.
+    fn enter(&mut self, party: &mut Party, vehicle: &Vehicle, now: Time) {
+        match party.firm() {
+            Some(_) if party.vehicle.has_entered() => {}
+            Some(entry) => {
+                let error = ((now - entry).seconds() + vehicle.distance / vehicle.speed).abs();
+                self.error.add(error);
+                self.max_error = self.max_error.max(error);
+                self.speed.add(vehicle.speed);
+            }
+            // It came onto the road too near to stop. The others must know that it is there.
+            None => (party.booked, party.booked_since) = (Some(Slot::Firm(now)), Time::ZERO),
+        }
+    }
+}
+
+impl Controller for Manager {
+    fn step(&mut self, world: &dyn World, orders: &mut Orders) -> Result<(), ControlError> {
+        let (now, step) = (world.now(), world.step());
+        self.follow(world);
+        self.ask(now);
+        self.deliver(world);
+        self.claim_room(world, orders);
+        self.windows
+            .update(&self.lanes, &self.rules, &self.spacing, world, orders);
+        self.plan(world)?;
+
+        // Time for a few repeats of a lost message.
+        let notice = (3.0 * step.seconds()).max(0.6) + self.radio.latency.seconds();
+        let mut firm = Firm::new(&mut self.lanes, &self.spacing, world);
+        if firm.confirm(notice, &self.windows, &mut self.tally.shift) {
+            self.next_review = now;
+        }
+        self.offer(now);
+        self.deliver(world);
+        self.tally.rebookings += Firm::new(&mut self.lanes, &self.spacing, world).check();
+
+        for party in self.lanes.iter().flatten() {
+            party.drive(now, step, orders);
+        }
+        if self.rules.advises_lanes {
+            self.advise(world, &mut orders.lane_advice);
+        }
+        Ok(())
+    }
+
+    fn report(&self, measures: &mut Measures) {
+        let tally = &self.tally;
+        measures.set("entry_error", tally.error.mean());
+        measures.set("max_entry_error", tally.max_error);
+        measures.set("entry_speed", tally.speed.mean());
+        measures.set("slot_shift", tally.shift.mean());
+        measures.set("rebookings", tally.rebookings as f64);
+        self.radio.report(measures);
+        self.planner.decider.report(measures);
+    }
+}

@@ -1,0 +1,110 @@
+//! How a vehicle arrives on time and at speed: it cruises just slowly enough, or waits, and then
+//! takes a run-up.
+
+use crate::sim::following::Following;
+use crate::sim::junction::SpeedLimits;
+use crate::sim::units::{Metres, Speed};
+use crate::sim::world::Vehicle;
+
+/// Planned braking leaves something in hand.
+const BRAKING_SHARE: f64 = 0.8;
+
+#[derive(Clone, Copy)]
+pub struct Pace {
+    /// On a free approach.
+    cruise: Speed,
+    /// The most in the junction and on the exit.
+    pub crossing: Speed,
+    pub leaving: Speed,
+    /// At the end of a run-up.
+    pub aimed: Speed,
+    acceleration: f64,
+    braking: f64,
+    step: f64,
+}
+
+impl Pace {
+    pub fn new(following: &Following, limits: SpeedLimits, crossing: Speed) -> Self {
+        // A driver who stays below the limit of one road does so on the next.
+        let own = |limit: Speed| limit * (following.limit / limits.approach).min(1.0);
+        let crossing = crossing.min(own(limits.inside));
+        let (acceleration, reached) = following.steady_run_up();
+        Self {
+            cruise: following.cruise(),
+            crossing,
+            leaving: own(limits.exit),
+            aimed: crossing.min(reached),
+            acceleration,
+            braking: BRAKING_SHARE * following.deceleration,
+            step: following.step,
+        }
+    }
+
+    /// From rest to the aimed speed.
+    pub fn run_up(&self) -> Metres {
+        self.aimed * self.aimed / (2.0 * self.acceleration)
+    }
+
+    /// The speed for the next step, with so many seconds left until its entry.
+    pub fn limit(&self, distance: Metres, left: f64) -> Speed {
+        let braking_way = (distance - self.cruise * self.step).max(0.0);
+        let in_time_to_brake = (self.crossing.powi(2) + 2.0 * self.braking * braking_way).sqrt();
+        if distance <= 0.0 || left <= 0.0 {
+            return in_time_to_brake;
+        }
+        let steady = distance / left;
+        let on_time = if left <= self.step {
+            steady
+        } else if steady > self.crossing {
+            let surplus = distance - self.crossing * left;
+            change(self.braking, left, surplus).map_or(f64::INFINITY, |more| self.crossing + more)
+        } else if steady >= self.aimed {
+            steady
+        } else {
+            let gain = self.acceleration * (left - self.step) / 2.0;
+            match change(self.acceleration, left, self.aimed * left - distance) {
+                Some(less) if steady + gain > self.aimed => self.aimed - less,
+                // It is too near to reach the aimed speed, and accelerates all the way.
+                _ => steady - gain,
+            }
+        };
+        on_time.clamp(0.0, in_time_to_brake)
+    }
+
+    /// The seconds to the line if nothing is in the way.
+    pub fn earliest(&self, vehicle: &Vehicle) -> f64 {
+        let distance = vehicle.distance.max(0.0);
+        let top = self.cruise.max(self.aimed);
+        let excess = (self.reached(vehicle.speed, distance, top) - self.crossing).max(0.0);
+        self.travel(vehicle.speed, distance, top) + excess * excess / (2.0 * self.braking * top)
+    }
+
+    pub fn entry_speed(&self, vehicle: &Vehicle) -> Speed {
+        self.reached(vehicle.speed, vehicle.distance.max(0.0), self.aimed)
+    }
+
+    /// The seconds for so many metres from the line on.
+    pub fn inside(&self, entry_speed: Speed, metres: Metres) -> f64 {
+        self.travel(entry_speed, metres, self.crossing.min(self.cruise))
+    }
+
+    fn reached(&self, speed: Speed, distance: Metres, top: Speed) -> Speed {
+        (speed * speed + 2.0 * self.acceleration * distance)
+            .sqrt()
+            .min(top)
+    }
+
+    fn travel(&self, speed: Speed, distance: Metres, top: Speed) -> f64 {
+        let (speed, reached) = (speed.min(top), self.reached(speed, distance, top));
+        let run_up = (reached * reached - speed * speed) / (2.0 * self.acceleration);
+        (reached - speed) / self.acceleration + (distance - run_up) / top
+    }
+}
+
+/// By how much a cruising speed must differ from the final one to make up so many metres in the
+/// time, if it changes to the final one at this rate and at the last moment.
+fn change(rate: f64, seconds: f64, metres: Metres) -> Option<Speed> {
+    let most = rate * seconds;
+    let square = most * most - 2.0 * rate * metres;
+    (square >= 0.0).then(|| most - square.sqrt())
+}

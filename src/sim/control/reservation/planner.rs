@@ -1,0 +1,226 @@
+//! Provisional slots: the vehicles in range as an instance, and the solver's entry times for it.
+
+use anyhow::Result;
+
+use super::party::{Party, Slot};
+use super::rules::Rules;
+use super::spacing::Spacing;
+use super::windows::Windows;
+use crate::methods::sequencing::bookings::Bookings;
+use crate::methods::sequencing::plan::Plan;
+use crate::methods::sequencing::windows::longest_gap;
+use crate::problem::{self, Instance, Sequencing, Solution, Time};
+use crate::sim::control::decider::Decider;
+use crate::sim::world::World;
+
+/// An instance's clock starts this long ago, so that those inside have an entry time too.
+const PAST: Time = Time::from_millis(60_000);
+
+pub struct Planner {
+    pub decider: Decider,
+    /// The junction without vehicles.
+    pub empty: Sequencing,
+}
+
+/// What there is to plan, by index into the instance.
+#[derive(Default)]
+struct Roll {
+    firm: Vec<(usize, Time)>,
+    /// In order of entry.
+    provisional: Vec<(usize, Time)>,
+    newcomers: Vec<usize>,
+}
+
+/// What a plan is made with.
+pub struct Situation<'a> {
+    pub rules: &'a Rules,
+    pub spacing: &'a Spacing,
+    pub windows: &'a Windows,
+    pub world: &'a dyn World,
+}
+
+impl Situation<'_> {
+    fn planned(&self, party: &Party, origin: Time) -> problem::Vehicle {
+        let (vehicle, junction) = (&party.vehicle, self.world.junction());
+        let (release, extra) = match party.firm() {
+            Some(entry) => {
+                let extra = self
+                    .spacing
+                    .beyond_allowance(vehicle.movement, party.extra, junction);
+                (entry, extra)
+            }
+            None => {
+                let earliest = self.world.now() + Time::nearest(party.pace.earliest(vehicle));
+                let open = self.windows.expected_open_from(party, junction);
+                (
+                    earliest.max(open),
+                    self.spacing.planned_extra(vehicle, junction),
+                )
+            }
+        };
+        problem::Vehicle {
+            id: vehicle.id.0.to_string(),
+            movement: vehicle.movement,
+            release: (release - origin).max(Time::ZERO),
+            deadline: None,
+            weight: if self.rules.weighs_priority {
+                (vehicle.priority as u32).max(1)
+            } else {
+                1
+            },
+            extra,
+        }
+    }
+}
+
+/// The parties of a lane that have no slot, but can be given one.
+pub fn newcomers(lane: &[Party]) -> impl Iterator<Item = &Party> {
+    lane[..plannable(lane)]
+        .iter()
+        .filter(|party| party.booked.is_none())
+}
+
+/// Nobody is planned behind a vehicle whose request is missing, or whose exit is full.
+fn plannable(lane: &[Party]) -> usize {
+    let can_plan = |party: &&Party| party.booked.is_some() || (party.has_asked && party.has_room);
+    lane.iter().take_while(can_plan).count()
+}
+
+impl Planner {
+    /// Moves slots that can no longer be kept to the next free time, in their order. With a batch,
+    /// the solver then plans the newcomers, and those that it may revise.
+    pub fn plan(
+        &mut self,
+        lanes: &mut [Vec<Party>],
+        setting: &Situation,
+        is_batch: bool,
+    ) -> Result<()> {
+        let now = setting.world.now();
+        let origin = now - PAST;
+        let mut parties: Vec<&mut Party> = Vec::new();
+        for lane in lanes {
+            let count = plannable(lane);
+            parties.extend(
+                lane[..count]
+                    .iter_mut()
+                    .filter(|party| is_batch || party.booked.is_some()),
+            );
+        }
+        let vehicles = parties.iter().map(|party| setting.planned(party, origin));
+        let everyone = self.empty.with_vehicles(vehicles.collect());
+        let mut roll = Roll::default();
+        for (index, party) in parties.iter().enumerate() {
+            match party.booked {
+                Some(Slot::Firm(_)) => roll.firm.push((index, everyone.vehicles()[index].release)),
+                Some(Slot::Provisional(entry)) => roll.provisional.push((index, entry - origin)),
+                None => roll.newcomers.push(index),
+            }
+        }
+        roll.provisional.sort_by_key(|&(_, entry)| entry);
+
+        let mut bookings = roll.firm_bookings(&everyone);
+        for &(vehicle, entry) in &roll.provisional {
+            bookings.book_from(vehicle, entry);
+        }
+        let bookings = match (is_batch, setting.rules.revised) {
+            (false, _) => bookings,
+            (true, 0) => self.add(bookings, &roll)?,
+            (true, count) => self.revise(bookings, &roll, count)?,
+        };
+        for (index, party) in parties.into_iter().enumerate() {
+            if party.booked.is_none() {
+                party.booked_since = now;
+            }
+            if party.firm().is_none() {
+                party.booked = Some(Slot::Provisional(bookings.entry(index) + origin));
+            }
+        }
+        Ok(())
+    }
+
+    /// The newcomers are planned among the slots that stand.
+    fn add<'a>(&mut self, bookings: Bookings<'a>, roll: &Roll) -> Result<Bookings<'a>> {
+        let open = roll
+            .newcomers
+            .iter()
+            .map(|&vehicle| (vehicle, bookings.earliest(vehicle)));
+        let open = Vec::from_iter(open);
+        let first = open.iter().map(|&(_, earliest)| earliest).min();
+        let reach = first.unwrap_or_default() - longest_gap(bookings.instance);
+        let standing = roll.provisional.iter().map(|&(vehicle, _)| vehicle);
+        let fixed = Vec::from_iter(standing.filter(|&vehicle| bookings.entry(vehicle) > reach));
+        let mut plan = Plan {
+            bookings,
+            fixed,
+            open,
+        };
+
+        // A lone newcomer is released when it first fits, so those that stand need not be shown.
+        let mut wishes = None;
+        if plan.open.len() > 1 && !plan.fixed.is_empty() {
+            let solution = self
+                .decider
+                .attempt(&Instance::Sequencing(plan.around_fixed()))?;
+            wishes = entries(solution).map(|mut entries| entries.split_off(plan.fixed.len()));
+        }
+        if wishes.is_none() {
+            wishes = self.decide(&plan)?;
+        }
+        plan.book(wishes);
+        Ok(plan.bookings)
+    }
+
+    /// The next vehicles are planned anew, and the others follow in their order.
+    fn revise<'a>(
+        &mut self,
+        mut standing: Bookings<'a>,
+        roll: &Roll,
+        count: usize,
+    ) -> Result<Bookings<'a>> {
+        let mut order = Vec::from_iter(roll.provisional.iter().map(|&(vehicle, _)| vehicle));
+        for &vehicle in &roll.newcomers {
+            standing.book(vehicle);
+            order.push(vehicle);
+        }
+        order.sort_by_key(|&vehicle| standing.entry(vehicle));
+        let later = order.split_off(count.min(order.len()));
+        let mut plan = Plan {
+            bookings: roll.firm_bookings(standing.instance),
+            fixed: Vec::new(),
+            open: order
+                .into_iter()
+                .map(|vehicle| (vehicle, Time::ZERO))
+                .collect(),
+        };
+        let Some(wishes) = self.decide(&plan)? else {
+            return Ok(standing);
+        };
+        plan.book(Some(wishes));
+        for vehicle in later {
+            plan.bookings.book(vehicle);
+        }
+        Ok(plan.bookings)
+    }
+
+    fn decide(&mut self, plan: &Plan) -> Result<Option<Vec<Time>>> {
+        let instance = Instance::Sequencing(plan.after_fixed());
+        Ok(entries(self.decider.decide(&instance)?))
+    }
+}
+
+impl Roll {
+    fn firm_bookings<'a>(&self, everyone: &'a Sequencing) -> Bookings<'a> {
+        let mut bookings = Bookings::new(everyone);
+        for &(vehicle, entry) in &self.firm {
+            bookings.book_at(vehicle, entry);
+        }
+        bookings
+    }
+}
+
+fn entries(solution: Option<Solution>) -> Option<Vec<Time>> {
+    match solution? {
+        Solution::Schedule(schedule) => Some(schedule.entries().to_vec()),
+        _ => None,
+    }
+}

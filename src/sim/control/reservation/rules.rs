@@ -1,0 +1,138 @@
+//! The two controllers that book entry times, and how they differ.
+
+use super::build;
+use crate::problem::{Problem, Time};
+use crate::settings::{Kind, Setting};
+use crate::sim::control::decider::TIME_LIMIT;
+use crate::sim::control::gate::PATIENCE;
+use crate::sim::control::{Entry, Setup};
+use crate::sim::units::{Metres, Speed};
+
+const SOLVER: Setting = Setting::new("solver", Kind::Solver, "Any sequencing solver");
+const RANGE: Setting = Setting::new(
+    "range",
+    Kind::Number(5.0, 5000.0),
+    "Distance from the line at which a vehicle asks for a slot",
+)
+.unit("m");
+
+const fn speed(name: &'static str, help: &'static str) -> Setting {
+    Setting::new(name, Kind::Number(1.0, 50.0), help).unit("m/s")
+}
+
+pub const RESERVATION: Entry = Entry {
+    problem: Some(Problem::Sequencing),
+    ..Entry::new(
+        "reservation",
+        "A solver books entry times, and vehicles pace themselves to keep them",
+        &[
+            SOLVER.default("reserve"),
+            Setting::new(
+                "objective",
+                Kind::Choice(&["total-delay", "makespan"]),
+                "What the solver minimises",
+            )
+            .default("total-delay"),
+            Setting::new(
+                "revise",
+                Kind::Count(0, 1000),
+                "How many of the next vehicles are planned anew at each arrival; without it 16, or 0 for `reserve` and `fcfs`",
+            ),
+            Setting::new(
+                "margin",
+                Kind::Number(0.1, 10.0),
+                "How long a place stays free after a vehicle",
+            )
+            .unit("s")
+            .default("0.5"),
+            RANGE.default("150"),
+            TIME_LIMIT,
+        ],
+        |setup| build(setup, Rules::of_reservation(setup)),
+    )
+};
+
+pub const ROADRUNNER: Entry = Entry {
+    problem: Some(Problem::Sequencing),
+    ..Entry::new(
+        "roadrunner",
+        "Wang's ROADRUNNER+: entry times for each new batch, with lane advice",
+        &[
+            SOLVER.default("exact"),
+            Setting::new("period", Kind::Number(0.0, 60.0), "Between two batches")
+                .unit("s")
+                .default("1.24"),
+            speed("speed", "Of crossing straight on").default("11.18"),
+            speed("turn-speed", "Of crossing in a turn").default("10"),
+            RANGE.default("100"),
+            TIME_LIMIT,
+        ],
+        |setup| build(setup, Rules::of_roadrunner(setup)),
+    )
+};
+
+pub struct Rules {
+    pub objective: String,
+    pub range: Metres,
+    /// Between two calls of the solver, at least.
+    pub period: Time,
+    /// How many of the next vehicles the solver may move. Without any, it gets only the newcomers.
+    pub revised: usize,
+    /// The highest speeds in the junction, straight on and turning.
+    pub speeds: [Speed; 2],
+    /// What stays free behind a vehicle.
+    pub margin: Time,
+    pub spare: Metres,
+    /// Whether an emergency vehicle's delay counts for more.
+    pub weighs_priority: bool,
+    /// How long someone waits at a crosswalk that vehicles need, before it is booked for them.
+    pub patience: Time,
+    /// Whether a crosswalk is booked for the slowest walker, whoever waits.
+    pub has_fixed_walks: bool,
+    pub advises_lanes: bool,
+}
+
+impl Rules {
+    fn of_reservation(setup: &Setup) -> Self {
+        const REVISED: usize = 16;
+        let options = setup.options;
+        // Their rule is that an earlier booking stands.
+        let is_first_come = setup
+            .solver
+            .is_some_and(|solver| ["reserve", "fcfs"].contains(&solver.spec()));
+        Self {
+            objective: options.text("objective").unwrap_or_default().into(),
+            range: options.real(RANGE.name),
+            period: Time::ZERO,
+            revised: options
+                .count("revise")
+                .unwrap_or(if is_first_come { 0 } else { REVISED }),
+            speeds: [f64::INFINITY; 2],
+            margin: options.time("margin"),
+            spare: 0.0,
+            weighs_priority: true,
+            patience: PATIENCE,
+            has_fixed_walks: false,
+            advises_lanes: false,
+        }
+    }
+
+    fn of_roadrunner(setup: &Setup) -> Self {
+        /// Its headway between bodies, and its allowance for missing a slot.
+        const SPARE: Metres = 3.0 + 4.8;
+        let options = setup.options;
+        Self {
+            objective: "total-delay".into(),
+            range: options.real(RANGE.name),
+            period: options.time("period"),
+            revised: 0,
+            speeds: [options.real("speed"), options.real("turn-speed")],
+            margin: Time::ZERO,
+            spare: SPARE,
+            weighs_priority: false,
+            patience: Time::ZERO,
+            has_fixed_walks: true,
+            advises_lanes: true,
+        }
+    }
+}
