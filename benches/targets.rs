@@ -184,6 +184,24 @@ fn simulation(folder: &Path) {
         "simulation: an hour of cvas in {hour:.2} s; ten hours take {:.1}x as long",
         ten_hours / hour
     );
+    for traffic in [
+        "wu --set rate=360",
+        "wu --set rate=720",
+        "wu --set rate=1800",
+        "uicp",
+        "arow",
+    ] {
+        let [cvas, reservation] = ["cvas", "reservation:solver=reserve"].map(|controller| {
+            best_of_three(
+                folder,
+                &format!("simulate {traffic} --controller {controller}"),
+            )
+        });
+        println!(
+            "simulation: on {traffic}, reservation takes {:.1}x as long as cvas",
+            reservation / cvas
+        );
+    }
 }
 
 /// A square grid of one-way streets that run east and north, with a trip from every crossing.

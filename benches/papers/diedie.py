@@ -25,7 +25,10 @@ LOADS = (1, 1.4, 2)
 
 
 def tables(results: Path) -> dict[str, str]:
-    runs, exits = Runs.read(results / "diedie-uicp"), Runs.read(results / "diedie-mis")
+    exits = Runs.read(results / "diedie-mis")
+    # If no emergency vehicle was ever queued, none has waited.
+    rows = Runs.read(results / "diedie-uicp").rows
+    runs = Runs([row | {"queued_priority_delay": row["queued_priority_delay"] or "0"} for row in rows])
 
     def measured(columns: dict[str, str]) -> str:
         rows = [
@@ -51,12 +54,17 @@ def tables(results: Path) -> dict[str, str]:
 
 def pairs(runs: Runs) -> Iterator[tuple[Setting, Runs, Runs]]:
     """UICP and its rival at each load, as in the paper and then with one change."""
-    for family in runs.names("family"):
-        for label in runs.where(family=family, method="uicp").names("solver"):
-            change = {} if family == "base" else {f"`{label.partition(':')[2] or family}`": ""}
-            for load in LOADS:
-                own = runs.where(family=family, load=load)
-                yield {"load": load, **change}, own.where(solver=label), own.where(solver="roadrunner")
+    trials = [(family, "uicp", "roadrunner") for family in runs.names("family") if family != "options"]
+    for label in runs.where(family="options").names("solver"):
+        method, _, option = label.partition(":")
+        if option:
+            trials.append(("options", label, "roadrunner") if method == "uicp" else ("options", "uicp", label))
+    for family, own, rival in trials:
+        name = own.partition(":")[2] or rival.partition(":")[2] or family
+        for load in LOADS:
+            both = runs.where(family=family, load=load)
+            change = {} if name == "base" else {f"`{name}`": ""}
+            yield {"load": load, **change}, both.where(solver=own), both.where(solver=rival)
 
 
 def judge(runs: Runs, exits: Runs) -> Iterator[list[str]]:

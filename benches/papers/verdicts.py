@@ -10,9 +10,9 @@ def verdict(outcomes: Iterable[Case]) -> str:
     """A parameter is named if changing it alone changes the outcome.
 
     >>> verdict([({"flow": 1}, True), ({"flow": 2}, True)])
-    '**Holds** at all 2 settings'
+    '**Holds** at both settings'
     >>> verdict([({"flow": 1}, False), ({"flow": 2}, False)])
-    '**Does not hold** at any of 2 settings'
+    '**Does not hold** at either setting'
     >>> verdict(({"flow": flow, "gap": gap}, flow < 3) for flow in (1, 2, 3) for gap in (1, 2))
     '**Depends on** flow. Holds at 4 of 6 settings: always with flow 1 or 2; never with flow 3'
     >>> verdict([({}, True), ({"rain": ""}, False), ({"wind": ""}, True)])
@@ -25,9 +25,9 @@ def verdict(outcomes: Iterable[Case]) -> str:
     if len(cases) == 1:
         return "**Holds**" if held else "**Does not hold**"
     if held == len(cases):
-        return f"**Holds** at all {held} settings"
+        return "**Holds** at both settings" if held == 2 else f"**Holds** at all {held} settings"
     if held == 0:
-        return f"**Does not hold** at any of {len(cases)} settings"
+        return "**Does not hold** at " + ("either setting" if len(cases) == 2 else f"any of {len(cases)} settings")
     names = dict.fromkeys(name for setting, _ in cases for name in setting)
     factors = [name for name in names if matters(name, cases)]
     extremes = [(word, settled(factors, cases, outcome)) for word, outcome in (("always", True), ("never", False))]

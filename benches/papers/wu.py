@@ -20,7 +20,7 @@ SYSTEMS = {
 }
 HEADINGS = ["Vehicles a second a lane", *(name for name, _ in SYSTEMS.values())]
 # The paper's 0.35 vehicles a second, in vehicles an hour a lane.
-THRESHOLD = {"a lane": 1260, "two opposite lanes": 630}
+THRESHOLD = {"per lane": 1260, "per pair": 630}
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ def judge(runs: Runs) -> Iterator[list[str]]:
 
     for method in ("adaptive", "webster", "lqf-mwm"):
         yield ["5", f"CVAS has less delay than {SYSTEMS[method][0]}", cvas_beats(method, rates)]
-    heavy = [rate for rate in rates if rate >= THRESHOLD["a lane"]]
+    heavy = [rate for rate in rates if rate >= THRESHOLD["per lane"]]
     yield ["5", "In heavy traffic (0.35 and 0.5), CVAS has less delay than FCFS", cvas_beats("reservation", heavy)]
 
     ordered = variants(runs, "reservation", solver="exact")
@@ -128,7 +128,7 @@ def judge(runs: Runs) -> Iterator[list[str]]:
 
     for method in ("lqf-mwm", "reservation"):
         keeps_up = verdict(
-            ({"the flow's being for": reading, **own.setting}, own.runs.where(rate=rate).mean("served_share") > 0.95)
+            ({"the flow's reading": reading, **own.setting}, own.runs.where(rate=rate).mean("served_share") > 0.95)
             for reading, rate in THRESHOLD.items()
             for own in tried[method]
         )

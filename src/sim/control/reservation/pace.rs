@@ -9,8 +9,18 @@ use crate::sim::world::Vehicle;
 /// Planned braking leaves something in hand.
 const BRAKING_SHARE: f64 = 0.8;
 
+/// Where a vehicle loses the time until its slot.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pacing {
+    /// Over its whole way.
+    Early,
+    /// As near to the line as a run-up allows, which for a long wait means standing there.
+    Late,
+}
+
 #[derive(Clone, Copy)]
 pub struct Pace {
+    pacing: Pacing,
     /// On a free approach.
     cruise: Speed,
     /// The most in the junction and on the exit.
@@ -24,12 +34,18 @@ pub struct Pace {
 }
 
 impl Pace {
-    pub fn new(following: &Following, limits: SpeedLimits, crossing: Speed) -> Self {
+    pub fn new(
+        following: &Following,
+        limits: SpeedLimits,
+        crossing: Speed,
+        pacing: Pacing,
+    ) -> Self {
         // A driver who stays below the limit of one road does so on the next.
         let own = |limit: Speed| limit * (following.limit / limits.approach).min(1.0);
         let crossing = crossing.min(own(limits.inside));
         let (acceleration, reached) = following.steady_run_up();
         Self {
+            pacing,
             cruise: following.cruise(),
             crossing,
             leaving: own(limits.exit),
@@ -68,7 +84,11 @@ impl Pace {
                 _ => steady - gain,
             }
         };
-        on_time.clamp(0.0, in_time_to_brake)
+        let least = match self.pacing {
+            Pacing::Early => 0.0,
+            Pacing::Late => (2.0 * self.braking * (braking_way - self.run_up()).max(0.0)).sqrt(),
+        };
+        on_time.max(least).min(in_time_to_brake)
     }
 
     /// The seconds to the line if nothing is in the way.

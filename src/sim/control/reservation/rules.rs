@@ -1,6 +1,7 @@
 //! The two controllers that book entry times, and how they differ.
 
 use super::build;
+use super::pace::Pacing;
 use crate::problem::{Problem, Time};
 use crate::settings::{Kind, Setting};
 use crate::sim::control::decider::TIME_LIMIT;
@@ -64,6 +65,7 @@ pub const ROADRUNNER: Entry = Entry {
                 .default("1.24"),
             speed("speed", "Of crossing straight on").default("11.18"),
             speed("turn-speed", "Of crossing in a turn").default("10"),
+            Setting::new("pacing", Kind::Choice(&["late", "early"]), "Whether a vehicle drives on and waits near the line, or slows down as soon as it can").default("late"),
             RANGE.default("100"),
             TIME_LIMIT,
         ],
@@ -80,6 +82,7 @@ pub struct Rules {
     pub revised: usize,
     /// The highest speeds in the junction, straight on and turning.
     pub speeds: [Speed; 2],
+    pub pacing: Pacing,
     /// What stays free behind a vehicle.
     pub margin: Time,
     pub spare: Metres,
@@ -108,6 +111,7 @@ impl Rules {
                 .count("revise")
                 .unwrap_or(if is_first_come { 0 } else { REVISED }),
             speeds: [f64::INFINITY; 2],
+            pacing: Pacing::Early,
             margin: options.time("margin"),
             spare: 0.0,
             weighs_priority: true,
@@ -127,6 +131,10 @@ impl Rules {
             period: options.time("period"),
             revised: 0,
             speeds: [options.real("speed"), options.real("turn-speed")],
+            pacing: match options.text("pacing") {
+                Some("early") => Pacing::Early,
+                _ => Pacing::Late,
+            },
             margin: Time::ZERO,
             spare: SPARE,
             weighs_priority: false,

@@ -1,6 +1,6 @@
 //! How far apart entries must be, from the paths and the car-following model.
 
-use super::pace::Pace;
+use super::pace::{Pace, Pacing};
 use super::rules::Rules;
 use crate::InputError;
 use crate::layout::Turn;
@@ -16,6 +16,7 @@ pub struct Spacing {
     /// For each movement, the seconds from a car's entry at that speed until it has cleared.
     passages: Vec<f64>,
     car: Metres,
+    pacing: Pacing,
     /// What keeps such cars apart, by leader and follower.
     least: Vec<Vec<Option<Time>>>,
     /// By how much a vehicle may miss its slot: half of what is kept free.
@@ -65,6 +66,7 @@ impl Spacing {
             tolerance: Time::nearest((rules.margin.seconds() + rules.spare / fastest) / 2.0),
             speeds,
             car,
+            pacing: rules.pacing,
             least,
         }
     }
@@ -75,7 +77,12 @@ impl Spacing {
 
     pub fn pace(&self, vehicle: &Vehicle, junction: &Junction) -> Pace {
         let limits = junction.movements[vehicle.movement].limits;
-        Pace::new(&vehicle.following, limits, self.speeds[vehicle.movement])
+        Pace::new(
+            &vehicle.following,
+            limits,
+            self.speeds[vehicle.movement],
+            self.pacing,
+        )
     }
 
     pub fn passage(&self, movement: usize) -> Time {
@@ -90,7 +97,7 @@ impl Spacing {
     /// What a car that has waited, and so is not quite up to speed, needs beyond its passage.
     fn allowance(&self, movement: usize, junction: &Junction) -> Time {
         let (following, way) = (&junction.following, &junction.movements[movement]);
-        let pace = Pace::new(following, way.limits, self.speeds[movement]);
+        let pace = Pace::new(following, way.limits, self.speeds[movement], self.pacing);
         self.extra(movement, pace.inside(pace.aimed, way.length + self.car))
     }
 
