@@ -58,10 +58,13 @@ def window_table(windows: Runs) -> str:
     def row(window: float) -> list[str]:
         gaps = [windows.where(family="exact", window=window, opposite=reading).mean("gap") for reading in READINGS]
         own = milp.where(window=window)
-        time = own.text("seconds") + (" s, cut short" if any(own.names("limit")) else " s")
+        is_cut_short = own.mean("charged_seconds") > own.mean("seconds") or any(own.names("limit"))
+        time = "cut short" if is_cut_short else f"{own.text('seconds')} s"
         return [f"{window:g} s", "{} ({})".format(*(percent(gap, 1) for gap in gaps)), time]
 
-    return table(["Window", "Gap over 900 s", "Time with HiGHS over 120 s"], map(row, milp.levels("window")))
+    return table(
+        ["Window", "Gap over 900 s", "Time with HiGHS over 300 s, lanes free"], map(row, milp.levels("window"))
+    )
 
 
 def judge(runs: Runs, windows: Runs, headways: Runs) -> Iterator[list[str]]:

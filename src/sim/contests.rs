@@ -24,9 +24,13 @@ pub struct Passage {
 }
 
 #[derive(Default)]
-pub struct Passages(pub FxHashMap<VehicleId, Passage>);
+pub struct Passages(FxHashMap<VehicleId, Passage>);
 
 impl Passages {
+    pub fn iter(&self) -> impl Iterator<Item = (VehicleId, &Passage)> {
+        self.0.iter().map(|(&id, passage)| (id, passage))
+    }
+
     pub fn observe(&mut self, stage: &Stage) {
         let now = stage.now();
         for (lane, vehicles) in stage.lanes().iter().enumerate() {

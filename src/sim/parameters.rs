@@ -119,9 +119,14 @@ pub const SETTINGS: &[Setting] = &[
     Setting::new(
         "queue-speed",
         Kind::Number(0.01, 50.0),
-        "For the `queued_` measures, a slower vehicle is queued; 0.3 without it",
+        "For the `queued_` measures, a slower vehicle is queued; 0.1 without it",
     )
     .unit("m/s"),
+    Setting::new(
+        "queue-wait",
+        Kind::Choice(&["current", "total"]),
+        "Whether its wait is that since it last moved, as in SUMO and without it, or all so far",
+    ),
     number(
         "walkers",
         0.0,

@@ -4,10 +4,12 @@ use super::Scenario;
 use super::measures::{Average, Measures, jain, mean};
 use super::stage::Stage;
 use super::units::Speed;
-use super::world::{STANDING, Vehicle, World};
+use super::world::{Vehicle, World};
 use crate::problem::Time;
 
 const SAMPLING: Time = Time::from_millis(1500);
+/// Below this, SUMO counts a vehicle as waiting.
+const HALTING: Speed = 0.1;
 /// Only a vehicle that has been this fast can stop, or stop again.
 const UNDER_WAY: Speed = 2.0;
 
@@ -20,6 +22,8 @@ struct Record {
 
 pub struct Queues {
     queue_speed: Speed,
+    /// Whether a wait goes on after the vehicle has moved up.
+    adds_up: bool,
     /// By vehicle.
     records: Vec<Record>,
     next_sample: Time,
@@ -33,7 +37,8 @@ pub struct Queues {
 impl Queues {
     pub fn new(scenario: &Scenario) -> Self {
         Self {
-            queue_speed: scenario.settings.number("queue-speed").unwrap_or(STANDING),
+            queue_speed: scenario.settings.number("queue-speed").unwrap_or(HALTING),
+            adds_up: scenario.settings.text("queue-wait") == Some("total"),
             records: Vec::new(),
             next_sample: Time::ZERO,
             vehicles: Average::default(),
@@ -55,6 +60,8 @@ impl Queues {
             let record = &mut self.records[vehicle.id.0];
             if is_queued {
                 record.waited += step;
+            } else if !self.adds_up {
+                record.waited = Time::ZERO;
             }
             record.stops += u32::from(vehicle.is_standing() && record.is_under_way);
             record.is_under_way =

@@ -88,9 +88,8 @@ impl Recorder {
         };
         let entries = |period: &Range<Time>| {
             self.passages
-                .0
-                .values()
-                .filter(|passage| passage.entered.is_some_and(|time| period.contains(&time)))
+                .iter()
+                .filter(|(_, passage)| passage.entered.is_some_and(|time| period.contains(&time)))
                 .count() as f64
         };
         let exited = ending
@@ -138,9 +137,8 @@ impl Recorder {
             (
                 "evacuation_time",
                 self.passages
-                    .0
-                    .values()
-                    .map(|passage| (passage.cleared - self.period.start).seconds())
+                    .iter()
+                    .map(|(_, passage)| (passage.cleared - self.period.start).seconds())
                     .fold(f64::NAN, f64::max),
             ),
             ("fairness", jain(ordinary())),
@@ -159,7 +157,7 @@ impl Recorder {
     /// they came. It is at work while it has a vehicle that on a free road would have entered.
     fn degree_of_saturation(&self, ending: &Ending) -> f64 {
         let mut lanes: FxHashMap<usize, Vec<Range<Time>>> = FxHashMap::default();
-        for (id, passage) in &self.passages.0 {
+        for (id, passage) in self.passages.iter() {
             let trip = &ending.trips[id.0];
             if let Some((entered, (_, delay))) = passage.entered.zip(trip.end)
                 && self.measured.contains(&trip.arrival.time)

@@ -11,7 +11,7 @@ use crate::problem::Time;
 /// A vehicle that is held stops this far before its line.
 const STOP_MARGIN: Metres = 0.3;
 /// Slower than this, a vehicle counts as standing.
-pub const STANDING: Speed = 0.3;
+const STANDING: Speed = 0.3;
 
 /// A vehicle's trip. An earlier arrival has a smaller id.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

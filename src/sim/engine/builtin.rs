@@ -28,7 +28,6 @@ struct Car {
 
 pub struct Builtin {
     junction: Junction,
-
     approach: Metres,
     exit: Metres,
     step: Time,

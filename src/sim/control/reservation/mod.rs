@@ -8,6 +8,7 @@ mod party;
 mod planner;
 mod rules;
 mod spacing;
+mod tally;
 mod windows;
 
 use self::firm::Firm;
@@ -16,13 +17,13 @@ use self::planner::{Planner, Situation};
 use self::rules::Rules;
 pub use self::rules::{RESERVATION, ROADRUNNER};
 use self::spacing::Spacing;
+use self::tally::Tally;
 use self::windows::Windows;
 use super::{Built, ControlError, Controller, Setup};
 use crate::problem::Time;
 use crate::sim::Measures;
-use crate::sim::measures::Average;
 use crate::sim::radio::{Node, Radio};
-use crate::sim::world::{Orders, Vehicle, VehicleId, World};
+use crate::sim::world::{Orders, VehicleId, World};
 
 /// A vehicle asks again if it hears nothing for this long.
 const RETRY: Time = Time::from_millis(400);
@@ -36,15 +37,6 @@ struct Message {
     attempt: u32,
     /// A request has none.
     slot: Option<Slot>,
-}
-
-#[derive(Default)]
-struct Tally {
-    rebookings: usize,
-    shift: Average,
-    error: Average,
-    max_error: f64,
-    speed: Average,
 }
 
 struct Manager {
@@ -101,8 +93,14 @@ impl Manager {
                     }
                 }
                 let party = &mut parties[position];
-                if vehicle.has_entered() {
-                    self.tally.enter(party, vehicle, now);
+                match party.firm() {
+                    _ if !vehicle.has_entered() => {}
+                    Some(_) if party.vehicle.has_entered() => {}
+                    Some(entry) => self.tally.enter(vehicle, entry, now),
+                    // It came onto the road too near to stop. The others must know that it is there.
+                    None => {
+                        (party.booked, party.booked_since) = (Some(Slot::Firm(now)), Time::ZERO)
+                    }
                 }
                 party.vehicle = *vehicle;
             }
@@ -191,8 +189,8 @@ impl Manager {
         Ok(())
     }
 
-    /// For each movement: when its way is free of all that are booked, and of those before them in
-    /// its lane who are not, and a vehicle could be through.
+    /// For each movement, when a newcomer could be through: after all that are booked across its
+    /// path, and after those in its lane that are not booked yet.
     fn advise(&self, world: &dyn World, advice: &mut Vec<Time>) {
         let instance = &self.planner.empty;
         for (movement, way) in world.junction().movements.iter().enumerate() {
@@ -221,23 +219,6 @@ impl Message {
             lane,
             attempt: party.attempt,
             slot,
-        }
-    }
-}
-
-impl Tally {
-    /// For a vehicle that is past its line, before its party is brought up to date.
-    fn enter(&mut self, party: &mut Party, vehicle: &Vehicle, now: Time) {
-        match party.firm() {
-            Some(_) if party.vehicle.has_entered() => {}
-            Some(entry) => {
-                let error = ((now - entry).seconds() + vehicle.distance / vehicle.speed).abs();
-                self.error.add(error);
-                self.max_error = self.max_error.max(error);
-                self.speed.add(vehicle.speed);
-            }
-            // It came onto the road too near to stop. The others must know that it is there.
-            None => (party.booked, party.booked_since) = (Some(Slot::Firm(now)), Time::ZERO),
         }
     }
 }
@@ -273,12 +254,7 @@ impl Controller for Manager {
     }
 
     fn report(&self, measures: &mut Measures) {
-        let tally = &self.tally;
-        measures.set("entry_error", tally.error.mean());
-        measures.set("max_entry_error", tally.max_error);
-        measures.set("entry_speed", tally.speed.mean());
-        measures.set("slot_shift", tally.shift.mean());
-        measures.set("rebookings", tally.rebookings as f64);
+        self.tally.report(measures);
         self.radio.report(measures);
         self.planner.decider.report(measures);
     }
