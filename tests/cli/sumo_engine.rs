@@ -27,12 +27,12 @@ fn the_protocols_run_safely_and_like_in_the_built_in_engine() {
         ("uicp", "roadrunner"),
         ("arow", "arow"),
     ] {
+        // Krauss's is the model that both engines have.
+        let common = format!("{scenario} --controller {controller} --set following=krauss");
         let [sumo, builtin] = ["sumo", "builtin"].map(|engine| {
             simulate(
                 &sandbox,
-                &format!(
-                    "{scenario} --controller {controller} --set duration=600 --engine {engine}"
-                ),
+                &format!("{common} --set duration=600 --engine {engine}"),
             )
         });
         assert_sound(&sumo);
