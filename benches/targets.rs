@@ -119,6 +119,26 @@ fn overhead(folder: &Path) {
     );
 }
 
+/// Of a Python program that does next to nothing.
+fn persistent(folder: &Path) {
+    const RUNS: u32 = 1000;
+    let script = "import sys\nready = '{\"ready\": true}'\nprint(ready)\n\
+        for line in sys.stdin: print('{\"status\": \"no-solution\"}', ready, sep='\\n')";
+    fs::write(folder.join("idle.py"), script).unwrap();
+    let external = "[external.idle]\ncommand = ['python3', 'idle.py']\npersistent = true";
+    study(
+        folder,
+        "solvers = ['idle']",
+        &format!("family = 'two-stream'\nseeds = {RUNS}\n{external}"),
+    );
+    let first = timed(folder, "run --jobs 1").0;
+    let again = best_of_three(folder, "run --jobs 1");
+    println!(
+        "persistent: {:.1} ms a run, with its durable record",
+        1000.0 * (first - again) / f64::from(RUNS)
+    );
+}
+
 fn jobs(folder: &Path) {
     study(
         folder,
@@ -322,6 +342,7 @@ fn main() {
         "horizon",
         "processor",
         "overhead",
+        "persistent",
         "jobs",
         "hang",
         "simulation",
@@ -329,7 +350,7 @@ fn main() {
         "store",
     ];
     for (name, section) in names.into_iter().zip([
-        horizon, processor, overhead, jobs, hang, simulation, import, store,
+        horizon, processor, overhead, persistent, jobs, hang, simulation, import, store,
     ]) {
         if wanted.is_empty() || wanted.iter().any(|wish| wish == name) {
             section(tempfile::tempdir().unwrap().path());

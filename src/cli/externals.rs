@@ -20,6 +20,9 @@ pub struct Externals {
     /// Define the solver `external` by its command, such as "python3 mine.py"
     #[arg(long, value_name = "COMMAND")]
     external: Option<String>,
+    /// That program stays alive for many instances, and says when it is ready
+    #[arg(long, requires = "external")]
+    persistent: bool,
     /// Take external solvers from a study file
     #[arg(long, value_name = "FILE")]
     study: Option<PathBuf>,
@@ -34,10 +37,13 @@ impl Externals {
             externals = study.externals();
         }
         if let Some(text) = &self.external {
-            externals.push(by_command(text)?);
+            externals.push(External {
+                persistent: self.persistent,
+                ..by_command(text)?
+            });
         }
         for external in &externals {
-            registry.add(external.entry())?;
+            registry.add(external.entry()?)?;
         }
         Ok(externals)
     }
@@ -59,6 +65,7 @@ fn by_command(text: &str) -> Result<External> {
         name: EXTERNAL.into(),
         command,
         folder: std::env::current_dir()?,
+        ..External::default()
     };
     if external.program().is_none() {
         return refuse(&format!("there is no program `{}`", external.command[0]));

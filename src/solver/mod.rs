@@ -9,7 +9,6 @@ pub(crate) mod referee;
 pub(crate) mod registry;
 mod serve;
 mod timeline;
-mod transcript;
 
 pub use answer::{Answer, Limit, SolveError};
 pub use context::{Context, Limits};
@@ -26,6 +25,12 @@ pub trait Solver: Send + Sync {
     /// Answers within the context's limits. The answer is checked afterwards, and its value
     /// computed.
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError>;
+
+    /// Called before each run's clock starts, for what depends on no instance, such as loading a
+    /// model.
+    fn prepare(&self) -> Result<(), SolveError> {
+        Ok(())
+    }
 }
 
 impl<F> Solver for F

@@ -18,7 +18,10 @@ pub fn solve(solver: &dyn Solver, instance: &Instance, limits: Limits) -> Outcom
             .unwrap_or_else(PoisonError::into_inner)
             .hear(time, solution);
     };
-    let attempt = Attempt::of(solver, instance, &Context::start(limits, &listener));
+    let attempt = match solver.prepare() {
+        Ok(()) => Attempt::of(solver, instance, &Context::start(limits, &listener)),
+        Err(error) => Attempt::failed(error, Duration::ZERO),
+    };
     referee
         .into_inner()
         .unwrap_or_else(PoisonError::into_inner)
@@ -33,6 +36,14 @@ pub(crate) struct Attempt {
 }
 
 impl Attempt {
+    pub fn failed(error: SolveError, time: Duration) -> Self {
+        Self {
+            answer: Err(error),
+            time,
+            model_time: None,
+        }
+    }
+
     pub fn of(solver: &dyn Solver, instance: &Instance, context: &Context) -> Self {
         let mut answer = match (instance, instance.vehicle_count()) {
             (Instance::Sequencing(_), 0) => Ok(Answer::optimal(Schedule::new(Vec::new()))),

@@ -290,6 +290,10 @@ impl Configured {
 }
 
 impl Solver for Configured {
+    fn prepare(&self) -> Result<(), SolveError> {
+        self.solver.prepare()
+    }
+
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
         if !self.takes(instance.problem()) {
             return Err(instance.declined());

@@ -7,7 +7,7 @@ mod junction;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use include_dir::{Dir, include_dir};
+use include_dir::{Dir, File, include_dir};
 
 use crate::InputError;
 use crate::files::output;
@@ -63,7 +63,7 @@ impl Starter {
         };
         let mut files = Vec::from(templates.map(|(path, text)| (path.into(), fill(text))));
         for (module, sources) in &LIBRARY {
-            for source in sources.files() {
+            for source in files_under(sources) {
                 let path = Path::new("giveway/src").join(module).join(source.path());
                 files.push((path, String::from_utf8_lossy(source.contents()).into()));
             }
@@ -98,6 +98,13 @@ impl Starter {
         }
         Ok(())
     }
+}
+
+fn files_under<'a>(folder: &'a Dir<'a>) -> Vec<&'a File<'a>> {
+    folder
+        .files()
+        .chain(folder.dirs().flat_map(files_under))
+        .collect()
 }
 
 /// The folder's name, in the letters that Cargo takes.

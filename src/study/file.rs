@@ -79,6 +79,11 @@ pub struct ExternalEntry {
     writes: Vec<String>,
     #[serde(default)]
     pub version: String,
+    /// With their defaults.
+    #[serde(default)]
+    options: IndexMap<String, serde_json::Value>,
+    #[serde(default)]
+    persistent: bool,
 }
 
 impl ExternalEntry {
@@ -135,6 +140,10 @@ impl Study {
                 "is empty",
             ));
         }
+        for external in study.externals() {
+            let place = |error: InputError| error.within(format!("external.{}", external.name));
+            external.entry().map_err(place)?;
+        }
         limits(study.time_limit, &study.memory_limit)?;
         study.presentation().validate()?;
         Ok(study)
@@ -161,6 +170,8 @@ impl Study {
             name: name.clone(),
             command: entry.command.clone(),
             folder: folder.clone(),
+            options: entry.options.clone(),
+            persistent: entry.persistent,
         };
         self.external.iter().map(external).collect()
     }

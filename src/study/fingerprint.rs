@@ -74,6 +74,8 @@ impl Fingerprint {
             }
         }
         digests.sort();
+        // Its times are not those of a program that starts for each run.
+        digests.extend(external.persistent.then(|| "persistent".into()));
         let all = format!(
             "{:?}\n{}\n{}",
             makeup.command,

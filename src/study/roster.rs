@@ -55,7 +55,7 @@ impl Roster {
         let (mut fingerprints, mut makeups) = (IndexMap::new(), IndexMap::new());
         for (external, entry) in study.externals().iter().zip(study.external.values()) {
             let place = |error: InputError| error.within(format!("external.{}", external.name));
-            registry.add(external.entry()).map_err(place)?;
+            registry.add(external.entry()?).map_err(place)?;
             let depends = entry
                 .depends
                 .iter()

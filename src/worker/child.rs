@@ -12,14 +12,15 @@ use nix::sys::time::TimeValLike;
 use nix::sys::wait::{WaitPidFlag, WaitStatus, waitpid};
 use nix::unistd::{Pid, dup2_stdout};
 
-use super::Usage;
 use super::protocol::{Event, Job, Task};
+use super::{Usage, cores};
 use crate::problem::Instance;
 use crate::sim::{self, Scenario};
-use crate::solver::processes;
+use crate::solver::external::resident;
+use crate::solver::processes::{self, Process};
 use crate::solver::referee::Attempt;
 use crate::solver::registry::Origin;
-use crate::solver::{Configured, Context, Limits, Registry, SolveError};
+use crate::solver::{Configured, Context, Limits, Registry, SolveError, Solver};
 
 /// A run shorter than this is repeated, and its median time reported.
 const SHORT_RUN: Duration = Duration::from_millis(20);
@@ -80,15 +81,16 @@ pub fn serve(registry: &Registry) -> Result<()> {
         let own = processes::own_peak_bytes().unwrap_or(peak_of(UsageWho::RUSAGE_SELF)?);
         let children = peak_of(UsageWho::RUSAGE_CHILDREN)?;
         // The children's peak cannot be reset, so it must be too small to show in a later run.
-        let is_fresh = work.leaves_no_trace
-            && own < FRESH_BYTES
-            && children <= own
-            && processes::reset_own_peak();
+        let is_fresh =
+            work.may_go_on && own < FRESH_BYTES && children <= own && processes::reset_own_peak();
         let usage = Usage {
             cpu_seconds: work.cpu_seconds,
-            peak_memory: own.max(children),
+            peak_memory: (own + work.resident_bytes).max(children),
             timings: work.timings,
         };
+        if !is_fresh {
+            end_children();
+        }
         channel.send(&Event::Done { usage, is_fresh });
     }
     Ok(())
@@ -115,13 +117,16 @@ struct Work {
     timings: u32,
     /// Of one timing.
     cpu_seconds: f64,
-    leaves_no_trace: bool,
+    /// What persistent programs hold at its end.
+    resident_bytes: u64,
+    /// Whether the worker can take another run.
+    may_go_on: bool,
 }
 
 fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -> Result<Work> {
     job.externals
         .iter()
-        .try_for_each(|external| registry.add(external.entry()))?;
+        .try_for_each(|external| registry.add(external.entry()?))?;
     if job.task == Task::Solve {
         let solver = registry.configure(&job.spec)?;
         let instance = Instance::from_json(&text)?.instance;
@@ -132,7 +137,6 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
             .saturating_sub(PROGRAM_BYTES + 4 * text.len() as u64)
             .max(job.limits.memory / 4);
         drop(text);
-        channel.send(&Event::Started);
         return Ok(solve(
             &solver,
             &instance,
@@ -158,20 +162,20 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
     Ok(Work {
         timings: 1,
         cpu_seconds: cpu_seconds() - cpu_before,
-        leaves_no_trace: false,
+        resident_bytes: 0,
+        may_go_on: false,
     })
 }
 
 fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Channel) -> Work {
     let attempt = |context: &Context| {
-        catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context))).unwrap_or_else(
-            |_| Attempt {
-                answer: Err(SolveError::Failed("the solver panicked".into())),
-                time: context.elapsed(),
-                model_time: None,
-            },
-        )
+        catch_unwind(AssertUnwindSafe(|| Attempt::of(solver, instance, context)))
+            .unwrap_or_else(|_| Attempt::failed(panicked(), context.elapsed()))
     };
+    let prepared = catch_unwind(AssertUnwindSafe(|| solver.prepare())).unwrap_or(Err(panicked()));
+    // This run may have other cores than the last.
+    resident::ids().into_iter().for_each(cores::bring_along);
+    channel.send(&Event::Started);
     let cpu_before = cpu_seconds();
     let offer = |time, solution: crate::problem::Solution| {
         channel.send(&Event::Offer {
@@ -179,7 +183,10 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
             solution: solution.into(),
         })
     };
-    let first = attempt(&Context::start(limits, &offer));
+    let first = match prepared {
+        Ok(()) => attempt(&Context::start(limits, &offer)),
+        Err(error) => Attempt::failed(error, Duration::ZERO),
+    };
 
     let is_external = solver
         .description
@@ -204,15 +211,23 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
         time,
         model_time,
     });
-    end_children();
+    // A plug-in could keep state, or threads.
+    let is_reusable = is_complete && !solver.description.origins.contains(&Origin::Plugin);
+    let residents = Vec::from_iter(resident::ids().into_iter().filter_map(Process::read));
+    let keeps_residents = is_reusable && !residents.is_empty();
+    if !keeps_residents {
+        end_children();
+    }
     Work {
         timings: timings.len() as u32,
-        cpu_seconds: (cpu_seconds() - cpu_before) / timings.len() as f64,
-        // A plug-in could keep state, or threads.
-        leaves_no_trace: is_complete
-            && time < FRESH_TIME
-            && !solver.description.origins.contains(&Origin::Plugin),
+        cpu_seconds: (cpu_seconds() - cpu_before).max(0.0) / timings.len() as f64,
+        resident_bytes: residents.iter().map(|process| process.resident_bytes).sum(),
+        may_go_on: keeps_residents || (is_reusable && time < FRESH_TIME),
     }
+}
+
+fn panicked() -> SolveError {
+    SolveError::Failed("the solver panicked".into())
 }
 
 fn wants_more(timings: &[(Duration, Option<Duration>)]) -> bool {
@@ -225,6 +240,7 @@ fn wants_more(timings: &[(Duration, Option<Duration>)]) -> bool {
 
 /// Kills what a solver left behind, and collects it so that its CPU time counts.
 fn end_children() {
+    resident::dismiss_all();
     let collect = || waitpid(None, Some(WaitPidFlag::WNOHANG));
     if collect().is_ok() {
         processes::kill_descendants(Pid::this());
@@ -236,7 +252,10 @@ fn cpu_seconds() -> f64 {
     let usages = [UsageWho::RUSAGE_SELF, UsageWho::RUSAGE_CHILDREN]
         .into_iter()
         .filter_map(|who| getrusage(who).ok());
-    usages
-        .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6)
+    let ended = usages
+        .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6);
+    let residents = resident::ids().into_iter().filter_map(Process::read);
+    ended
+        .chain(residents.map(|process| process.cpu_seconds))
         .sum()
 }

@@ -5,6 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
 
+use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 
 /// The hidden subcommand that turns the program into a worker.
@@ -55,8 +56,11 @@ impl Connection {
 
 impl Drop for Connection {
     fn drop(&mut self) {
-        // It may have been ended already.
-        let _ = self.child.kill();
+        // It may have been ended already. If not, a persistent program may wait in its group.
+        if self.child.try_wait().is_ok_and(|exit| exit.is_none()) {
+            let _ = killpg(self.id, Signal::SIGKILL);
+        }
+
         let _ = self.child.wait();
     }
 }

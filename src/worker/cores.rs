@@ -58,6 +58,22 @@ pub fn shares(mut cores: Vec<Vec<usize>>, jobs: usize) -> Vec<Vec<usize>> {
     shares.map(<[_]>::concat).collect()
 }
 
+/// Gives all threads of a process the cores of this one.
+pub fn bring_along(process: Pid) {
+    let (threads, cpus) = (
+        std::fs::read_dir(format!("/proc/{process}/task")),
+        system::allowed_cpus(),
+    );
+    let names = threads
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|thread| thread.file_name());
+    for id in names.filter_map(|name| name.to_str()?.parse().ok()) {
+        system::pin(Pid::from_raw(id), &cpus);
+    }
+}
+
 /// The first hardware thread of the same physical core.
 fn first_sibling(cpu: usize) -> Option<usize> {
     let path = format!("/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list");

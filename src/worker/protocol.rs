@@ -28,6 +28,17 @@ pub struct Job {
     pub may_spawn: bool,
 }
 
+impl Job {
+    /// A worker takes only jobs of one kind. A persistent program serves any of its options.
+    pub fn kind(&self) -> &str {
+        let name = self.spec.split(':').next();
+        let mut persistent = self.externals.iter().filter(|external| external.persistent);
+        let own =
+            persistent.find(|external| self.task == Task::Solve && name == Some(&external.name));
+        own.map_or(&self.spec, |external| &external.name)
+    }
+}
+
 /// What a run took, over all of its processes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct Usage {

@@ -23,7 +23,7 @@ pub struct Watched {
 
 pub struct Supervisor<'a> {
     interrupt: &'a AtomicBool,
-    /// Workers between two runs, each with the solver that it is for.
+    /// Workers between two runs, each with the kind of job that it is for.
     idle: Mutex<Vec<(String, Connection)>>,
     seats: Seats,
 }
@@ -45,7 +45,7 @@ impl<'a> Supervisor<'a> {
     fn connect(&self, job: &Job) -> io::Result<Connection> {
         let spare = self
             .idle()
-            .extract_if(.., |(spec, _)| *spec == job.spec)
+            .extract_if(.., |(kind, _)| kind == job.kind())
             .next();
         if let Some((_, mut connection)) = spare
             && connection.child.try_wait().is_ok_and(|exit| exit.is_none())
@@ -91,7 +91,7 @@ impl<'a> Supervisor<'a> {
             Some(end) => end,
         };
         if worker.is_fresh && self.idle().len() < MOST_IDLE {
-            self.idle().push((job.spec.clone(), worker.connection));
+            self.idle().push((job.kind().into(), worker.connection));
         }
         Ok(Watched {
             end,

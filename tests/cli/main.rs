@@ -11,6 +11,7 @@ mod every_answer;
 
 mod examples;
 mod export;
+mod external_options;
 mod faults;
 mod generate;
 mod import_sumo;
@@ -18,6 +19,7 @@ mod import_tables;
 mod init_from;
 mod latex;
 mod limits;
+mod persistent;
 mod plugins;
 mod report;
 mod resume;

@@ -6,7 +6,7 @@ use crate::InputError;
 use crate::problem::{Instance, Problem, Schedule, Sequencing, Solution};
 use crate::settings::Settings;
 use crate::solver::{
-    Answer, Configured, Context, Limit, Limits, Registry, SolveError, Status, solve,
+    Answer, Configured, Context, Limit, Limits, Registry, SolveError, Solver, Status, solve,
 };
 
 pub struct Inner(Configured);
@@ -22,6 +22,10 @@ impl Inner {
             ));
         }
         Ok(Self(inner))
+    }
+
+    pub fn prepare(&self) -> Result<(), SolveError> {
+        self.0.prepare()
     }
 
     /// `None` if it finds nothing in that time. What hinders it is noted in the outer `answer`.

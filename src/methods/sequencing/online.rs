@@ -50,6 +50,10 @@ struct Online {
 }
 
 impl Solver for Online {
+    fn prepare(&self) -> Result<(), SolveError> {
+        self.inner.prepare()
+    }
+
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
         let instance = instance.sequencing()?;
         let (arrivals, longest) = (fcfs::arrivals(instance), windows::longest_gap(instance));

@@ -46,6 +46,10 @@ struct Rolling {
 }
 
 impl Solver for Rolling {
+    fn prepare(&self) -> Result<(), SolveError> {
+        self.inner.prepare()
+    }
+
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
         let instance = instance.sequencing()?;
         let arrivals = fcfs::arrivals(instance);

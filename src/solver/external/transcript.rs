@@ -1,7 +1,5 @@
 //! What an external program has printed, and the answer that follows from it.
 
-#![cfg(feature = "study")]
-
 use std::io::{self, Write};
 use std::process::ExitStatus;
 use std::time::Duration;
@@ -9,15 +7,17 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Answer, Context, Limit, SolveError};
 use crate::files::input;
 use crate::problem::{Instance, Solution, Value, check};
+use crate::solver::{Answer, Context, Limit, SolveError};
 
 /// A claimed bound may overshoot by this share, which floating point explains.
 const BOUND_TOLERANCE: f64 = 1e-7;
 
 pub enum End {
     Exited(ExitStatus),
+    /// A persistent program waits for its next instance.
+    Ready,
     Stopped(Limit),
 }
 
@@ -29,6 +29,22 @@ struct Line<'a> {
     status: Option<String>,
     /// Why the status is `invalid`.
     cause: Option<serde_json::Value>,
+}
+
+pub fn says_ready(line: &str) -> bool {
+    #[derive(Deserialize)]
+    #[serde(deny_unknown_fields)]
+    struct Ready {
+        ready: bool,
+    }
+    serde_json::from_str(line.trim_start_matches('\u{FEFF}')).is_ok_and(|line: Ready| line.ready)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stay {
+    UntilItEnds,
+    UntilReady,
+    Ready,
 }
 
 /// What a program has said so far.
@@ -44,6 +60,7 @@ pub struct Transcript<'a> {
     first_fault: Option<String>,
     proved_at: Option<Duration>,
     lines: usize,
+    stay: Stay,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +71,12 @@ enum Claim {
 }
 
 impl<'a> Transcript<'a> {
-    pub fn new(instance: &'a Instance, context: &'a Context<'a>, longest_line: usize) -> Self {
+    pub fn new(
+        instance: &'a Instance,
+        context: &'a Context<'a>,
+        longest_line: usize,
+        is_persistent: bool,
+    ) -> Self {
         let unfinished = Vec::new();
         Self {
             instance,
@@ -68,7 +90,16 @@ impl<'a> Transcript<'a> {
             first_fault: None,
             proved_at: None,
             lines: 0,
+            stay: if is_persistent {
+                Stay::UntilReady
+            } else {
+                Stay::UntilItEnds
+            },
         }
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.stay == Stay::Ready
     }
 
     /// False once a line is too long.
@@ -86,6 +117,10 @@ impl<'a> Transcript<'a> {
         let bytes = std::mem::take(&mut self.unfinished);
         let text = String::from_utf8_lossy(&bytes);
         let text = text.trim_start_matches('\u{FEFF}').trim();
+        if self.stay == Stay::UntilReady && says_ready(text) {
+            self.stay = Stay::Ready;
+            return;
+        }
         self.lines += 1;
         if text.is_empty() {
             return;
@@ -196,6 +231,7 @@ impl<'a> Transcript<'a> {
                 self.first_fault = first_fault;
                 Some(limit)
             }
+            End::Ready => None,
             End::Exited(status) if status.success() => None,
             End::Exited(status) => {
                 return Err(SolveError::Failed(format!(

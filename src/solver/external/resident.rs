@@ -1,0 +1,139 @@
+//! Programs that stay alive for many instances, so that their start is paid once and off the clock.
+
+use std::io::{self, Write};
+use std::process::{Child, ChildStdin};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use indexmap::IndexMap;
+use nix::unistd::Pid;
+use serde_json::Value;
+
+use super::listen::{listen, read_soon};
+use super::transcript::{End, Transcript, says_ready};
+use super::{External, LINE_ALLOWANCE};
+use crate::solver::{Context, processes};
+
+/// Tells a program which of the two protocols is spoken.
+pub const VARIABLE: &str = "GIVEWAY_PERSISTENT";
+const LONGEST_START: Duration = Duration::from_secs(100);
+
+struct Resident {
+    external: External,
+    child: Child,
+    stdin: Arc<ChildStdin>,
+}
+
+/// Those that wait for an instance. They outlive a solver, which a worker builds anew for each run.
+fn waiting() -> MutexGuard<'static, Vec<Resident>> {
+    static WAITING: Mutex<Vec<Resident>> = Mutex::new(Vec::new());
+    WAITING.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Resident {
+    fn take(external: &External) -> io::Result<Self> {
+        let spare = waiting()
+            .extract_if(.., |own| own.external == *external)
+            .next();
+        if let Some(mut resident) = spare
+            && resident.child.try_wait()?.is_none()
+        {
+            return Ok(resident);
+        }
+        let mut child = external
+            .launcher(&external.command[1..])?
+            .env(VARIABLE, "1")
+            .spawn()?;
+        let mut resident = Self {
+            external: external.clone(),
+            stdin: Arc::new(child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?),
+            child,
+        };
+        resident.await_ready()?;
+        Ok(resident)
+    }
+
+    fn await_ready(&mut self) -> io::Result<()> {
+        let (started, mut buffer, mut line) = (Instant::now(), vec![0; 1 << 16], Vec::new());
+        let failed = |what: String| {
+            Err(io::Error::other(format!(
+                r#"{what} before it printed {{"ready": true}}"#
+            )))
+        };
+        while started.elapsed() < LONGEST_START {
+            let count = read_soon(&mut self.child.stdout, &mut buffer, true)?;
+            for part in buffer[..count].split_inclusive(|&byte| byte == b'\n') {
+                line.extend(part);
+                if part.ends_with(b"\n") || line.len() > LINE_ALLOWANCE {
+                    if says_ready(&String::from_utf8_lossy(&line)) {
+                        return Ok(());
+                    }
+                    // Anything else is the program's own log.
+                    let _ = io::stderr().write_all(&std::mem::take(&mut line));
+                }
+            }
+            if let Some(status) = self.child.try_wait()?.filter(|_| count == 0) {
+                return failed(format!("it ended with {status}"));
+            }
+        }
+        failed(format!("{} s passed", LONGEST_START.as_secs()))
+    }
+
+    fn id(&self) -> Pid {
+        Pid::from_raw(self.child.id() as i32)
+    }
+}
+
+impl Drop for Resident {
+    fn drop(&mut self) {
+        if self.child.try_wait().is_ok_and(|exit| exit.is_none()) {
+            processes::kill_descendants(self.id());
+            let _ = self.child.kill();
+            let _ = self.child.wait();
+        }
+    }
+}
+
+/// Makes sure that one waits.
+pub fn start(external: &External) -> io::Result<()> {
+    let resident = Resident::take(external)?;
+    waiting().push(resident);
+    Ok(())
+}
+
+/// A program that does not get ready again is ended, and the next instance gets a new one.
+pub(super) fn ask(
+    external: &External,
+    instance: &str,
+    options: &IndexMap<String, Value>,
+    transcript: &mut Transcript,
+    context: &Context,
+) -> io::Result<End> {
+    let (mut resident, limits) = (Resident::take(external)?, context.limits());
+    // In JSON, a line break can only be white space.
+    let request = format!(
+        r#"{{"time_limit": {}, "seed": {}, "memory_limit": {}, "options": {}, "instance": {}}}"#,
+        limits.time.as_secs_f64(),
+        limits.seed,
+        limits.memory,
+        serde_json::to_string(options)?,
+        instance.replace('\n', " "),
+    ) + "\n";
+    let stdin = resident.stdin.clone();
+    // A program that has stopped reading must not hold up its own time limit.
+    std::thread::spawn(move || (&*stdin).write_all(request.as_bytes()));
+    let end = listen(&mut resident.child, transcript, context)?;
+    if matches!(end, End::Ready) {
+        waiting().push(resident);
+    }
+    Ok(end)
+}
+
+/// The processes that wait.
+pub fn ids() -> Vec<Pid> {
+    waiting().iter().map(Resident::id).collect()
+}
+
+pub fn dismiss_all() {
+    waiting().clear();
+}
