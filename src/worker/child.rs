@@ -17,7 +17,7 @@ use super::{Usage, cores};
 use crate::problem::Instance;
 use crate::sim::{self, Scenario};
 use crate::solver::external::resident;
-use crate::solver::processes::{self, Process};
+use crate::solver::processes;
 use crate::solver::referee::Attempt;
 use crate::solver::registry::Origin;
 use crate::solver::{Configured, Context, Limits, Registry, SolveError, Solver};
@@ -149,8 +149,8 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
     }
     let controller = sim::configure(&job.spec, &registry)?;
     let scenario = Scenario::from_json(&text)?;
-    channel.send(&Event::Started);
     let (started, cpu_before) = (Instant::now(), cpu_seconds());
+    channel.send(&Event::Started { cpu_before });
     let result = sim::run(&scenario, &controller, None)
         .map(|(measures, _)| measures)
         .map_err(|error| format!("{error:#}"));
@@ -174,9 +174,11 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
     };
     let prepared = catch_unwind(AssertUnwindSafe(|| solver.prepare())).unwrap_or(Err(panicked()));
     // This run may have other cores than the last.
-    resident::ids().into_iter().for_each(cores::bring_along);
-    channel.send(&Event::Started);
+    for process in resident::processes() {
+        cores::bring_along(process.id);
+    }
     let cpu_before = cpu_seconds();
+    channel.send(&Event::Started { cpu_before });
     let offer = |time, solution: crate::problem::Solution| {
         channel.send(&Event::Offer {
             time,
@@ -213,7 +215,7 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
     });
     // A plug-in could keep state, or threads.
     let is_reusable = is_complete && !solver.description.origins.contains(&Origin::Plugin);
-    let residents = Vec::from_iter(resident::ids().into_iter().filter_map(Process::read));
+    let residents = resident::processes();
     let keeps_residents = is_reusable && !residents.is_empty();
     if !keeps_residents {
         end_children();
@@ -221,7 +223,7 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
     Work {
         timings: timings.len() as u32,
         cpu_seconds: (cpu_seconds() - cpu_before).max(0.0) / timings.len() as f64,
-        resident_bytes: residents.iter().map(|process| process.resident_bytes).sum(),
+        resident_bytes: processes::resident_bytes(&residents),
         may_go_on: keeps_residents || (is_reusable && time < FRESH_TIME),
     }
 }
@@ -254,7 +256,7 @@ fn cpu_seconds() -> f64 {
         .filter_map(|who| getrusage(who).ok());
     let ended = usages
         .map(|usage| (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6);
-    let residents = resident::ids().into_iter().filter_map(Process::read);
+    let residents = resident::processes().into_iter();
     ended
         .chain(residents.map(|process| process.cpu_seconds))
         .sum()

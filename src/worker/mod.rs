@@ -143,7 +143,7 @@ fn try_once(
                 Err(cause) => Reply::failed(cause, time),
             });
         }
-        Event::Started | Event::Done { .. } => {}
+        Event::Started { .. } | Event::Done { .. } => {}
     })?;
 
     let was_killed = matches!(watched.end, End::Stopped(..));

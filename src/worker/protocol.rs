@@ -51,8 +51,10 @@ pub struct Usage {
 
 #[derive(Serialize, Deserialize)]
 pub enum Event {
-    /// The input is parsed, and the clock runs.
-    Started,
+    /// The input is parsed, and the clock runs. CPU time before that is no part of the run.
+    Started {
+        cpu_before: f64,
+    },
     Offer {
         time: Duration,
         solution: Packed,

@@ -71,7 +71,7 @@ pub struct Worker<'a> {
     pub log: Log,
     pub usage: Usage,
     pub is_fresh: bool,
-    /// What the process had used in earlier runs.
+    /// What its processes had used before this run.
     cpu_before: f64,
     fed: Instant,
     pub started: Option<Instant>,
@@ -129,7 +129,10 @@ impl<'a> Worker<'a> {
             pulse.beat()?;
             for event in events {
                 match event {
-                    Event::Started => self.started = Some(Instant::now()),
+                    Event::Started { cpu_before } => {
+                        self.started = Some(Instant::now());
+                        (self.cpu_before, self.usage.cpu_seconds) = (cpu_before, 0.0);
+                    }
                     Event::Done { usage, is_fresh } => {
                         self.is_fresh = is_fresh;
                         self.usage = Usage {

@@ -118,3 +118,28 @@ fn the_example_answers_like_the_one_that_starts_each_time_also_inside_others() {
     }
     assert_eq!(row("reservation:solver=kept")["status"], "completed");
 }
+
+#[test]
+fn a_run_is_charged_the_cpu_time_that_it_used_behind_a_wrapper_and_not_that_of_the_start() {
+    let sandbox = Sandbox::new();
+    let program = r#"
+import sys, time
+def burn(seconds):
+    end = time.process_time() + seconds
+    while time.process_time() < end: pass
+burn(1)
+print('{"ready": true}')
+for line in sys.stdin:
+    burn(0.1)
+    if "hang" in line: time.sleep(100)
+    print('{"ready": true}')
+"#;
+    sandbox.write("burn.py", program);
+    let solvers = "time_limit = 2\nsolvers = ['mine', 'mine:mode=hang']";
+    for row in run(&sandbox, solvers, 1, "python3 burn.py; true") {
+        assert!(
+            (0.05..0.6).contains(&number(&row, "cpu_seconds")),
+            "{row:?}"
+        );
+    }
+}

@@ -12,7 +12,8 @@ use serde_json::Value;
 use super::listen::{listen, read_soon};
 use super::transcript::{End, Transcript, says_ready};
 use super::{External, LINE_ALLOWANCE};
-use crate::solver::{Context, processes};
+use crate::solver::Context;
+use crate::solver::processes::{self, Process};
 
 /// Tells a program which of the two protocols is spoken.
 pub const VARIABLE: &str = "GIVEWAY_PERSISTENT";
@@ -22,6 +23,8 @@ struct Resident {
     external: External,
     child: Child,
     stdin: Arc<ChildStdin>,
+    /// Its processes when it first got ready. Behind a wrapper, the solver is not the child.
+    family: Vec<Pid>,
 }
 
 /// Those that wait for an instance. They outlive a solver, which a worker builds anew for each run.
@@ -48,8 +51,11 @@ impl Resident {
             external: external.clone(),
             stdin: Arc::new(child.stdin.take().ok_or(io::ErrorKind::BrokenPipe)?),
             child,
+            family: Vec::new(),
         };
         resident.await_ready()?;
+        let family = processes::family(resident.id());
+        resident.family = family.iter().map(|process| process.id).collect();
         Ok(resident)
     }
 
@@ -129,9 +135,10 @@ pub(super) fn ask(
     Ok(end)
 }
 
-/// The processes that wait.
-pub fn ids() -> Vec<Pid> {
-    waiting().iter().map(Resident::id).collect()
+/// The processes of the programs that wait.
+pub fn processes() -> Vec<Process> {
+    let ids = Vec::from_iter(waiting().iter().flat_map(|own| own.family.clone()));
+    ids.into_iter().filter_map(Process::read).collect()
 }
 
 pub fn dismiss_all() {
