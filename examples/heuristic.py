@@ -49,21 +49,25 @@ def cost(instance: Instance, entries: Entries) -> float:
     return float(max(delays) if instance["objective"] == "max-delay" else sum(delays))
 
 
-def main() -> None:
-    deadline = time.monotonic() + 0.9 * float(os.environ["GIVEWAY_TIME_LIMIT"])
-    random.seed(int(os.environ["GIVEWAY_SEED"]))
-    instance = json.load(sys.stdin)
+def solve(instance: Instance, deadline: float, attempts: int = ATTEMPTS) -> None:
+    """Prints each improvement."""
     if instance["problem"] != "sequencing":
         print(json.dumps({"status": "unsupported"}))
         return
     best = float("inf")
-    for attempt in range(ATTEMPTS):
-        entries = greedy(instance, noise=attempt / ATTEMPTS)
+    for attempt in range(attempts):
+        entries = greedy(instance, noise=attempt / attempts)
         if (value := cost(instance, entries)) < best:
             best = value
             print(json.dumps({"solution": {"entry": entries}}), flush=True)
         if time.monotonic() > deadline:
             break
+
+
+def main() -> None:
+    deadline = time.monotonic() + 0.9 * float(os.environ["GIVEWAY_TIME_LIMIT"])
+    random.seed(int(os.environ["GIVEWAY_SEED"]))
+    solve(json.load(sys.stdin), deadline)
 
 
 if __name__ == "__main__":

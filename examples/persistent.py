@@ -6,7 +6,7 @@ import sys
 import time
 
 # Slow imports and the loading of a model belong here, where they are not timed.
-from heuristic import cost, greedy
+from heuristic import ATTEMPTS, solve
 
 READY = json.dumps({"ready": True})
 
@@ -16,19 +16,8 @@ def main() -> None:
     for line in sys.stdin:
         request = json.loads(line)
         deadline = time.monotonic() + 0.9 * request["time_limit"]
-        instance, attempts = request["instance"], request["options"].get("attempts", 50)
         random.seed(request["seed"])
-        if instance["problem"] != "sequencing":
-            print(json.dumps({"status": "unsupported"}), READY, sep="\n", flush=True)
-            continue
-        best = float("inf")
-        for attempt in range(attempts):
-            entries = greedy(instance, noise=attempt / attempts)
-            if (value := cost(instance, entries)) < best:
-                best = value
-                print(json.dumps({"solution": {"entry": entries}}), flush=True)
-            if time.monotonic() > deadline:
-                break
+        solve(request["instance"], deadline, request["options"].get("attempts", ATTEMPTS))
         print(READY, flush=True)
 
 

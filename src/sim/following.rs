@@ -123,3 +123,19 @@ impl Following {
         self.next_speed(self.limit, self.limit, 0.5)
     }
 }
+
+/// The seconds for a distance, at a steady acceleration up to a top speed.
+pub fn travel_time(distance: Metres, speed: Speed, top: Speed, acceleration: f64) -> f64 {
+    let (speed, reached) = (
+        speed.min(top),
+        speed_after(distance, speed, top, acceleration),
+    );
+    let run_up = (reached * reached - speed * speed) / (2.0 * acceleration);
+    (reached - speed) / acceleration + (distance - run_up) / top
+}
+
+pub fn speed_after(distance: Metres, speed: Speed, top: Speed, acceleration: f64) -> Speed {
+    (speed * speed + 2.0 * acceleration * distance)
+        .sqrt()
+        .min(top)
+}

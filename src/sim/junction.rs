@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 
 use super::Scenario;
-use super::following::Following;
+use super::following::{Following, travel_time};
 use super::units::{Metres, Speed};
 use crate::InputError;
 use crate::layout::shape::{LANE_WIDTH, Polyline};
@@ -169,11 +169,11 @@ impl Junction {
 
     /// The seconds that a vehicle needs for a distance if nothing is in its way.
     pub(super) fn travel_time(&self, distance: Metres, speed: Speed) -> f64 {
-        let (distance, top) = (distance.max(0.0), self.speed.max(speed));
-        let reached = (speed * speed + 2.0 * self.acceleration * distance)
-            .sqrt()
-            .min(top);
-        (reached - speed) / self.acceleration
-            + (distance - (reached * reached - speed * speed) / (2.0 * self.acceleration)) / top
+        travel_time(
+            distance.max(0.0),
+            speed,
+            self.speed.max(speed),
+            self.acceleration,
+        )
     }
 }

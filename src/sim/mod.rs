@@ -15,6 +15,7 @@
 
 #![cfg(feature = "sim")]
 
+mod cadence;
 mod contests;
 pub(crate) mod control;
 mod crosswalk;

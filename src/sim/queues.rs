@@ -1,6 +1,7 @@
 //! Stops, and the measures of Diédié et al. (2025), who sample the waits of those who are queued.
 
 use super::Scenario;
+use super::cadence::Cadence;
 use super::measures::{Average, Measures, jain, mean};
 use super::stage::Stage;
 use super::units::Speed;
@@ -26,7 +27,7 @@ pub struct Queues {
     adds_up: bool,
     /// By vehicle.
     records: Vec<Record>,
-    next_sample: Time,
+    sampling: Cadence,
     vehicles: Average,
     priority: Average,
     vulnerable: Average,
@@ -40,7 +41,7 @@ impl Queues {
             queue_speed: scenario.settings.number("queue-speed").unwrap_or(HALTING),
             adds_up: scenario.settings.text("queue-wait") == Some("total"),
             records: Vec::new(),
-            next_sample: Time::ZERO,
+            sampling: Cadence::new(SAMPLING),
             vehicles: Average::default(),
             priority: Average::default(),
             vulnerable: Average::default(),
@@ -71,7 +72,7 @@ impl Queues {
 
     /// To be called in each measured step. A sample in which nobody waits does not count.
     pub fn sample(&mut self, stage: &Stage, starts_session: bool) {
-        let is_due = stage.now() >= self.next_sample;
+        let is_due = self.sampling.tick(stage);
         if !is_due && !starts_session {
             return;
         }
@@ -90,7 +91,6 @@ impl Queues {
             self.fairness[1].add(fairness);
         }
         if is_due {
-            self.next_sample = self.next_sample.max(stage.now() - stage.step()) + SAMPLING;
             self.vehicles
                 .add(mean(ordinary.iter().chain(&priority).copied()));
             self.priority.add(mean(priority));

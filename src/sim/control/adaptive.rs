@@ -7,6 +7,7 @@ use super::signal::{self, INTERGREEN, Timing};
 use super::timing::{MAX_GREEN, MIN_GREEN, next_called, seconds, waiting};
 use crate::problem::Time;
 use crate::settings::{Kind, Setting};
+use crate::sim::cadence::Cadence;
 use crate::sim::discharge::Discharge;
 use crate::sim::world::World;
 
@@ -31,7 +32,7 @@ pub const ADAPTIVE: Entry = Entry::new(
             max_green: options.time(MAX_GREEN.name),
             intergreen: options.time(INTERGREEN.name),
             discharge: setup.discharge(),
-            next_decision: Time::ZERO,
+            decisions: Cadence::new(options.time("interval")),
         };
         signal::build(setup, adaptive)
     },
@@ -44,7 +45,7 @@ struct Adaptive {
     max_green: Time,
     intergreen: Time,
     discharge: Discharge,
-    next_decision: Time,
+    decisions: Cadence,
 }
 
 /// The state after some stages. Times are seconds from now.
@@ -163,10 +164,9 @@ impl Timing for Adaptive {
         current: usize,
         green: Time,
     ) -> Option<usize> {
-        if green < self.min_green || world.now() < self.next_decision {
+        if green < self.min_green || !self.decisions.tick(world) {
             return None;
         }
-        self.next_decision = self.next_decision.max(world.now() - world.step()) + self.interval;
         let called = next_called(world, phases, current)?;
         let planned = self.plan(world, phases, current, green);
         if planned != current && green < self.max_green {

@@ -12,9 +12,8 @@ pub enum Manner {
     OutOfTurn,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Driver {
-    #[default]
     Waits,
     Goes,
     /// It has moved off, but brakes for a foe that did so before it.

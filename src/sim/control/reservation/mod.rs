@@ -22,6 +22,7 @@ use self::windows::Windows;
 use super::{Built, ControlError, Controller, Setup};
 use crate::problem::Time;
 use crate::sim::Measures;
+use crate::sim::cadence::Cadence;
 use crate::sim::radio::{Node, Radio};
 use crate::sim::world::{Orders, VehicleId, World};
 
@@ -47,7 +48,7 @@ struct Manager {
     radio: Radio<Message>,
     /// The vehicles in range, front first.
     lanes: Vec<Vec<Party>>,
-    next_batch: Time,
+    batches: Cadence,
     next_review: Time,
     tally: Tally,
 }
@@ -64,7 +65,7 @@ fn build(setup: &Setup, rules: Rules) -> Built {
         windows: Windows::new(junction),
         radio: Radio::new(setup.scenario),
         lanes: junction.lanes.iter().map(|_| Vec::new()).collect(),
-        next_batch: Time::ZERO,
+        batches: Cadence::new(rules.period),
         next_review: Time::ZERO,
         tally: Tally::default(),
         rules,
@@ -97,7 +98,8 @@ impl Manager {
                     _ if !vehicle.has_entered() => {}
                     Some(_) if party.vehicle.has_entered() => {}
                     Some(entry) => self.tally.enter(vehicle, entry, now),
-                    // It came onto the road too near to stop. The others must know that it is there.
+                    // It came onto the road too near to stop. The others must know that it is
+                    // there.
                     None => {
                         (party.booked, party.booked_since) = (Some(Slot::Firm(now)), Time::ZERO)
                     }
@@ -166,10 +168,7 @@ impl Manager {
     fn plan(&mut self, world: &dyn World) -> anyhow::Result<()> {
         let now = world.now();
         let has_newcomers = |lane: &Vec<Party>| planner::newcomers(lane).next().is_some();
-        let is_batch = now >= self.next_batch && self.lanes.iter().any(has_newcomers);
-        if now >= self.next_batch {
-            self.next_batch = self.next_batch.max(now - world.step()) + self.rules.period;
-        }
+        let is_batch = self.batches.tick(world) && self.lanes.iter().any(has_newcomers);
         let has_provisional = || {
             self.lanes
                 .iter()

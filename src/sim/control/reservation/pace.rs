@@ -1,7 +1,7 @@
 //! How a vehicle arrives on time and at speed: it cruises just slowly enough, or waits, and then
 //! takes a run-up.
 
-use crate::sim::following::Following;
+use crate::sim::following::{Following, speed_after, travel_time};
 use crate::sim::junction::SpeedLimits;
 use crate::sim::units::{Metres, Speed};
 use crate::sim::world::Vehicle;
@@ -95,29 +95,29 @@ impl Pace {
     pub fn earliest(&self, vehicle: &Vehicle) -> f64 {
         let distance = vehicle.distance.max(0.0);
         let top = self.cruise.max(self.aimed);
-        let excess = (self.reached(vehicle.speed, distance, top) - self.crossing).max(0.0);
-        self.travel(vehicle.speed, distance, top) + excess * excess / (2.0 * self.braking * top)
+        let reached = speed_after(distance, vehicle.speed, top, self.acceleration);
+        let excess = (reached - self.crossing).max(0.0);
+        travel_time(distance, vehicle.speed, top, self.acceleration)
+            + excess * excess / (2.0 * self.braking * top)
     }
 
     pub fn entry_speed(&self, vehicle: &Vehicle) -> Speed {
-        self.reached(vehicle.speed, vehicle.distance.max(0.0), self.aimed)
+        speed_after(
+            vehicle.distance.max(0.0),
+            vehicle.speed,
+            self.aimed,
+            self.acceleration,
+        )
     }
 
     /// The seconds for so many metres from the line on.
     pub fn inside(&self, entry_speed: Speed, metres: Metres) -> f64 {
-        self.travel(entry_speed, metres, self.crossing.min(self.cruise))
-    }
-
-    fn reached(&self, speed: Speed, distance: Metres, top: Speed) -> Speed {
-        (speed * speed + 2.0 * self.acceleration * distance)
-            .sqrt()
-            .min(top)
-    }
-
-    fn travel(&self, speed: Speed, distance: Metres, top: Speed) -> f64 {
-        let (speed, reached) = (speed.min(top), self.reached(speed, distance, top));
-        let run_up = (reached * reached - speed * speed) / (2.0 * self.acceleration);
-        (reached - speed) / self.acceleration + (distance - run_up) / top
+        travel_time(
+            metres,
+            entry_speed,
+            self.crossing.min(self.cruise),
+            self.acceleration,
+        )
     }
 }
 

@@ -44,9 +44,7 @@ impl Situation<'_> {
         let (vehicle, junction) = (&party.vehicle, self.world.junction());
         let (release, extra) = match party.firm() {
             Some(entry) => {
-                let extra = self
-                    .spacing
-                    .beyond_allowance(vehicle.movement, party.extra, junction);
+                let extra = self.spacing.beyond_allowance(vehicle.movement, party.extra);
                 (entry, extra)
             }
             None => {
@@ -54,7 +52,7 @@ impl Situation<'_> {
                 let open = self.windows.expected_open_from(party, junction);
                 (
                     earliest.max(open),
-                    self.spacing.planned_extra(vehicle, junction),
+                    self.spacing.planned_extra(party, junction),
                 )
             }
         };
@@ -92,10 +90,10 @@ impl Planner {
     pub fn plan(
         &mut self,
         lanes: &mut [Vec<Party>],
-        setting: &Situation,
+        situation: &Situation,
         is_batch: bool,
     ) -> Result<()> {
-        let now = setting.world.now();
+        let now = situation.world.now();
         let origin = now - PAST;
         let mut parties: Vec<&mut Party> = Vec::new();
         for lane in lanes {
@@ -106,7 +104,7 @@ impl Planner {
                     .filter(|party| is_batch || party.booked.is_some()),
             );
         }
-        let vehicles = parties.iter().map(|party| setting.planned(party, origin));
+        let vehicles = parties.iter().map(|party| situation.planned(party, origin));
         let everyone = self.empty.with_vehicles(vehicles.collect());
         let mut roll = Roll::default();
         for (index, party) in parties.iter().enumerate() {
@@ -122,7 +120,7 @@ impl Planner {
         for &(vehicle, entry) in &roll.provisional {
             bookings.book_from(vehicle, entry);
         }
-        let bookings = match (is_batch, setting.rules.revised) {
+        let bookings = match (is_batch, situation.rules.revised) {
             (false, _) => bookings,
             (true, 0) => self.add(bookings, &roll)?,
             (true, count) => self.revise(bookings, &roll, count)?,

@@ -65,7 +65,12 @@ pub const ROADRUNNER: Entry = Entry {
                 .default("1.24"),
             speed("speed", "Of crossing straight on").default("11.18"),
             speed("turn-speed", "Of crossing in a turn").default("10"),
-            Setting::new("pacing", Kind::Choice(&["late", "early"]), "Whether a vehicle drives on and waits near the line, or slows down as soon as it can").default("late"),
+            Setting::new(
+                "pacing",
+                Kind::Choice(&["late", "early"]),
+                "Whether a vehicle drives on and waits near the line, or slows down as soon as it can",
+            )
+            .default("late"),
             RANGE.default("100"),
             TIME_LIMIT,
         ],

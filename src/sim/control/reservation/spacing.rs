@@ -1,6 +1,7 @@
 //! How far apart entries must be, from the paths and the car-following model.
 
 use super::pace::{Pace, Pacing};
+use super::party::Party;
 use super::rules::Rules;
 use crate::InputError;
 use crate::layout::Turn;
@@ -15,6 +16,8 @@ pub struct Spacing {
     speeds: Vec<Speed>,
     /// For each movement, the seconds from a car's entry at that speed until it has cleared.
     passages: Vec<f64>,
+    /// What a car that has waited, and so is not quite up to speed, needs beyond its passage.
+    allowances: Vec<Time>,
     car: Metres,
     pacing: Pacing,
     /// What keeps such cars apart, by leader and follower.
@@ -39,8 +42,7 @@ impl Spacing {
             margin: rules.margin,
         };
         let speeds = Vec::from_iter(courses.iter().map(|course| course.speed));
-        let through =
-            |index: usize, beyond: Metres| (movements[index].length + beyond) / speeds[index];
+        let through = |index: usize, body: Metres| (movements[index].length + body) / speeds[index];
 
         let mut least = body.separations(&courses);
         for (a, row) in least.iter_mut().enumerate() {
@@ -59,10 +61,15 @@ impl Spacing {
             }
         }
         let fastest = speeds.iter().copied().fold(0.0, f64::max);
+        let passages = Vec::from_iter((0..movements.len()).map(|index| through(index, car)));
+        let allowance = |index: usize| {
+            let way = &movements[index];
+            let pace = Pace::new(&junction.following, way.limits, speeds[index], rules.pacing);
+            beyond(passages[index], pace.inside(pace.aimed, way.length + car))
+        };
         Self {
-            passages: (0..movements.len())
-                .map(|index| through(index, car))
-                .collect(),
+            allowances: (0..movements.len()).map(allowance).collect(),
+            passages,
             tolerance: Time::nearest((rules.margin.seconds() + rules.spare / fastest) / 2.0),
             speeds,
             car,
@@ -91,40 +98,35 @@ impl Spacing {
 
     /// How much longer than a car at full speed a vehicle is inside, if it takes these seconds.
     pub fn extra(&self, movement: usize, seconds: f64) -> Time {
-        Time::nearest((seconds - self.passages[movement]).max(0.0))
-    }
-
-    /// What a car that has waited, and so is not quite up to speed, needs beyond its passage.
-    fn allowance(&self, movement: usize, junction: &Junction) -> Time {
-        let (following, way) = (&junction.following, &junction.movements[movement]);
-        let pace = Pace::new(following, way.limits, self.speeds[movement], self.pacing);
-        self.extra(movement, pace.inside(pace.aimed, way.length + self.car))
+        beyond(self.passages[movement], seconds)
     }
 
     /// The extra that a vehicle is planned with, for its length and the speed that it can reach.
-    pub fn planned_extra(&self, vehicle: &Vehicle, junction: &Junction) -> Time {
-        let (pace, way) = (
-            self.pace(vehicle, junction),
-            &junction.movements[vehicle.movement],
-        );
+    pub fn planned_extra(&self, party: &Party, junction: &Junction) -> Time {
+        let Party { vehicle, pace, .. } = party;
+        let way = &junction.movements[vehicle.movement];
         let seconds = pace.inside(pace.entry_speed(vehicle), way.length + vehicle.length);
         let extra = self.extra(vehicle.movement, seconds);
-        self.beyond_allowance(vehicle.movement, extra, junction)
+        self.beyond_allowance(vehicle.movement, extra)
     }
 
     /// The instance's separations already hold the allowance.
-    pub fn beyond_allowance(&self, movement: usize, extra: Time, junction: &Junction) -> Time {
-        (extra - self.allowance(movement, junction)).max(Time::ZERO)
+    pub fn beyond_allowance(&self, movement: usize, extra: Time) -> Time {
+        (extra - self.allowances[movement]).max(Time::ZERO)
     }
 
     /// What the solver plans with: a lane's vehicles also keep the model's headway.
     pub fn instance(&self, junction: &Junction, rules: &Rules) -> Result<Sequencing, InputError> {
         junction.empty_instance(&rules.objective, |a, b| {
-            let across = self.least[a][b].map(|gap| gap + self.allowance(a, junction));
+            let across = self.least[a][b].map(|gap| gap + self.allowances[a]);
             let is_same_lane = junction.movements[a].lane == junction.movements[b].lane;
             let speed = self.speeds[a].min(self.speeds[b]);
             let headway = Time::nearest(junction.following.headway(self.car, speed));
             across.max(is_same_lane.then_some(headway))
         })
     }
+}
+
+fn beyond(passage: f64, seconds: f64) -> Time {
+    Time::nearest((seconds - passage).max(0.0))
 }
