@@ -31,7 +31,7 @@ def tables(results: Path) -> dict[str, str]:
     return {
         "shah-protocol": table(headings, protocol(runs.where(family="arow"))),
         "shah-rivals": table(headings, rivals(runs.where(family="sumo"))),
-        "shah-claims": claims(judge(runs.where(family="open"), runs.where(family="sumo"))),
+        "shah-claims": claims(judge(runs.where(family="open"), runs.where(family="notice"), runs.where(family="sumo"))),
     }
 
 
@@ -86,7 +86,7 @@ def settings(runs: Runs) -> Iterator[tuple[Setting, Runs]]:
             yield {"`ring`": ring, "`handover`": handover}, runs.where(ring=ring, handover=handover)
 
 
-def judge(runs: Runs, sumo: Runs) -> Iterator[list[str]]:
+def judge(runs: Runs, noticing: Runs, sumo: Runs) -> Iterator[list[str]]:
     def by_fleet(chances: list[float], holds: Callable[[Runs, int], bool]) -> str:
         return verdict(
             (
@@ -128,7 +128,18 @@ def judge(runs: Runs, sumo: Runs) -> Iterator[list[str]]:
         for setting, own in settings(runs)
     )
     yield ["Table VI", "A larger fleet has more rivals in a round", crowded]
-    unambiguous = by_fleet(every, lambda own, _: own.mean("conflicts") == 0)
+    drivers = [({**setting, "`notice`": own.mean("notice")}, own) for setting, own in settings(runs)]
+    usual: Setting = {"`ring`": noticing.mean("ring"), "`handover`": noticing.names("handover")[0]}
+    drivers += [({**usual, "`notice`": time}, noticing.where(notice=time)) for time in noticing.levels("notice")]
+    unambiguous = verdict(
+        (
+            {"fleet": fleet, "`non-compliance`": chance, **setting},
+            own.where(fleet=fleet, non_compliance=chance).mean("conflicts") == 0,
+        )
+        for setting, own in drivers
+        for fleet in FLEETS
+        for chance in every
+    )
     yield ["V-B3", "Under AROW no two vehicles enter against each other", unambiguous]
     steps = {step: [false_starts(sumo.where(step=step, fleet=own)) for own in FLEETS] for step in sumo.levels("step")}
     occur = verdict(({"`step`": step}, min(own) > 0) for step, own in steps.items())

@@ -65,8 +65,16 @@ def tables(results: Path) -> dict[str, str]:
     return {
         "wu-delays": table(HEADINGS, map(means, main.levels("rate"))),
         "wu-spans": table(HEADINGS, map(spans, runs.where(family="open").levels("rate"))),
+        "wu-gaps": table([HEADINGS[0], "Gap (m)", *HEADINGS[1:]], by_gap(runs.where(family="gap"))),
         "wu-claims": claims([*judge_dp(Runs.read(results / "wu-dp")), *judge(runs)]),
     }
+
+
+def by_gap(runs: Runs) -> Iterator[list[str]]:
+    for rate in runs.levels("rate"):
+        for gap in runs.levels("instance_gap"):
+            delays = (runs.where(rate=rate, instance_gap=gap, method=method).text("mean_delay") for method in SYSTEMS)
+            yield [f"{flow(rate):g}", f"{gap:g}", *delays]
 
 
 def judge_dp(runs: Runs) -> Iterator[list[str]]:
