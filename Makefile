@@ -2,14 +2,19 @@
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 GIVEWAY := "$(TARGET)/release/giveway"
 VENV := $(abspath $(TARGET))/venv
+# As a user's: the wheel, and what its tests and notebooks need.
+USER_VENV := $(abspath $(TARGET))/user-venv
+WHEELS := $(TARGET)/wheels
+PYTEST := "$(USER_VENV)/bin/python" -B -m pytest
 TEST := cargo test --release --locked
+PIP_INSTALL := install --quiet --disable-pip-version-check
 PAPERS := bai-tables bai-window bai-headways wu-dp diedie-mis wu-cvas diedie-uicp shah-arow closed-loop on-the-road
 
 STUDY := instances/studies/bench.toml
 OUT := notebooks-out$(if $(filter command line,$(origin STUDY)),/$(basename $(notdir $(STUDY))))
 RUN_FLAGS := $(if $(JOBS),--jobs $(JOBS))
 
-.PHONY: bench papers peers performance build quick test test-plugin test-sumo test-slurm test-cpsat test-latex lint microbench packages
+.PHONY: bench papers peers performance build wheel wheel-installed notebooks quick test test-python test-plugin test-sumo test-slurm test-cpsat test-latex lint microbench packages
 
 bench: build
 	$(GIVEWAY) run "$(STUDY)" --out "$(OUT)" $(RUN_FLAGS)
@@ -23,8 +28,9 @@ papers: build
 	python3 benches/papers notebooks-out/papers docs/papers.md
 
 # The speed and memory ratios of docs/performance.md.
-performance: packages
+performance: packages wheel-installed
 	cargo bench --locked --bench targets
+	"$(USER_VENV)/bin/python" benches/python.py
 
 # `exact` beside DIDP, CP-SAT and both MILP backends.
 peers: build $(VENV)/installed
@@ -35,6 +41,24 @@ microbench: packages
 
 build: packages
 	cargo build --release --locked
+
+# maturin's own repair would patch cargo's copy of the library, and so spoil the next build.
+wheel: packages $(VENV)/installed
+	rm -rf "$(WHEELS)" dist/giveway-*.whl
+	"$(VENV)/bin/maturin" build --release --auditwheel skip --compression-method stored --out "$(WHEELS)"
+	PATH="$(VENV)/bin:$$PATH" auditwheel repair --zip-compression-level 0 -w "$(WHEELS)/whole" "$(WHEELS)"/*.whl
+	"$(VENV)/bin/python" scripts/add_licences.py "$(WHEELS)"/whole/*.whl dist
+
+wheel-installed: wheel $(USER_VENV)/installed
+	"$(USER_VENV)/bin/pip" $(PIP_INSTALL) --force-reinstall --no-deps dist/giveway-*.whl
+	"$(USER_VENV)/bin/pip" $(PIP_INSTALL) dist/giveway-*.whl
+
+notebooks: wheel-installed
+	rm -rf notebooks-out/notebooks
+	mkdir -p notebooks-out
+	cp -R notebooks notebooks-out/
+	cd notebooks-out/notebooks && export PATH="$(USER_VENV)/bin:$$PATH" && \
+		jupyter nbconvert --to notebook --execute --inplace *.ipynb && jupyter nbconvert --to html *.ipynb
 
 # The unit tests of one part, with as little as possible compiled: make quick PART=sim
 LIGHT := --profile quick --no-default-features
@@ -57,14 +81,18 @@ test: packages
 	python3 -B -m doctest benches/papers/page.py benches/papers/runs.py benches/papers/verdicts.py
 	$(TEST) --no-fail-fast
 
+test-python: wheel-installed
+	$(PYTEST) tests/python
+
 test-sumo: packages
 	@scripts/install-packages sumo
 	$(TEST) --lib --test cli -- --ignored sumo_engine:: import::judged::
 
-test-slurm: packages
+test-slurm: packages wheel-installed
 	@scripts/install-packages slurm
 	$(TEST) --test cli --no-run
 	scripts/with-slurm $(TEST) --test cli -- --ignored slurm::
+	scripts/with-slurm $(PYTEST) -m slurm tests/python
 
 test-latex: packages
 	@scripts/install-packages latex
@@ -79,9 +107,10 @@ test-cpsat: packages $(VENV)/installed
 lint: packages $(VENV)/installed
 	cargo fmt --check
 	cargo clippy --release --locked --all-targets -- -D warnings
+	cargo clippy --release --locked --features python -- -D warnings
 	"$(VENV)/bin/ruff" check --no-cache .
 	"$(VENV)/bin/ruff" format --no-cache --check .
-	"$(VENV)/bin/mypy" --strict --cache-dir "$(VENV)/mypy" examples benches
+	"$(VENV)/bin/mypy" --cache-dir "$(VENV)/mypy" python examples benches scripts
 
 packages:
 	@scripts/install-packages build
@@ -89,5 +118,12 @@ packages:
 $(VENV)/installed: Makefile
 	@scripts/install-packages venv
 	python3 -m venv "$(VENV)"
-	"$(VENV)/bin/pip" install --quiet --disable-pip-version-check ortools didppy mypy ruff
+	"$(VENV)/bin/pip" $(PIP_INSTALL) ortools didppy mypy ruff numpy polars gymnasium types-tqdm \
+		maturin auditwheel patchelf wheel
+	touch "$@"
+
+$(USER_VENV)/installed: Makefile
+	@scripts/install-packages venv
+	python3 -m venv "$(USER_VENV)"
+	"$(USER_VENV)/bin/pip" $(PIP_INSTALL) pytest gymnasium pyscipopt nbconvert ipykernel
 	touch "$@"

@@ -3,10 +3,14 @@
 
 use std::fmt::Write;
 use std::fs;
+use std::hint::black_box;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use giveway::generate::generate;
+use giveway::solver::{Limits, Registry, solve};
+use rayon::prelude::*;
 use serde_json::Value;
 
 /// Runs a command in the folder, and returns its wall time and output.
@@ -137,6 +141,28 @@ fn persistent(folder: &Path) {
         "persistent: {:.1} ms a run, with its durable record",
         1000.0 * (first - again) / f64::from(RUNS)
     );
+}
+
+/// The loop that benches/python.py holds `solve_many` against.
+fn labels(_: &Path) {
+    let exact = Registry::default().configure("exact").unwrap();
+    let limits = Limits::within(Duration::from_secs(60));
+    for horizon in ["10", "100"] {
+        let parameters = [("scenario", "4"), ("horizon", horizon)];
+        let instances = (0..5000).map(|seed| generate("four-way", &parameters, seed).unwrap());
+        let instances = Vec::from_iter(instances);
+        let once = |_| {
+            let started = Instant::now();
+            let outcomes = instances.par_iter().map(|own| solve(&exact, own, limits));
+            black_box(outcomes.collect::<Vec<_>>());
+            started.elapsed().as_secs_f64()
+        };
+        let best = (0..3).map(once).fold(f64::INFINITY, f64::min);
+        println!(
+            "labels: {} instances of {horizon} s take {best:.4} s",
+            instances.len()
+        );
+    }
 }
 
 fn jobs(folder: &Path) {
@@ -343,6 +369,7 @@ fn main() {
         "processor",
         "overhead",
         "persistent",
+        "labels",
         "jobs",
         "hang",
         "simulation",
@@ -350,7 +377,7 @@ fn main() {
         "store",
     ];
     for (name, section) in names.into_iter().zip([
-        horizon, processor, overhead, persistent, jobs, hang, simulation, import, store,
+        horizon, processor, overhead, persistent, labels, jobs, hang, simulation, import, store,
     ]) {
         if wanted.is_empty() || wanted.iter().any(|wish| wish == name) {
             section(tempfile::tempdir().unwrap().path());

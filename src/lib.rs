@@ -47,6 +47,7 @@ pub mod import;
 mod layout;
 mod methods;
 pub mod problem;
+mod python;
 mod random;
 pub mod report;
 pub mod settings;

@@ -20,21 +20,11 @@ pub struct Arguments {
 
 #[cfg(any(feature = "highs", feature = "cbc"))]
 pub fn run(arguments: &Arguments) -> Result<()> {
+    use crate::methods::milp::Style;
     use crate::methods::milp::export::{Format, export};
-    use crate::methods::milp::{FORMULATION, Style};
-    use crate::settings::Settings;
 
-    let extension = arguments.output.extension().unwrap_or_default();
-    let format = match extension.to_ascii_lowercase().to_str() {
-        Some("mps") => Format::Mps,
-        Some("lp") => Format::Lp,
-        _ => {
-            let error = InputError::new("the name must end in .mps or .lp");
-            return Err(error.in_file(&arguments.output).into());
-        }
-    };
-    let given = [(FORMULATION.name, arguments.formulation.as_str())];
-    let style = Style::of(&Settings::resolve(&[FORMULATION], given)?);
+    let format = Format::of(&arguments.output)?;
+    let style = Style::named(&arguments.formulation)?;
     let instance = super::print::read_instance(&arguments.file)?;
     let text = export(&instance, style, format)
         .map_err(|error| InputError::new(error).in_file(&arguments.file))?;

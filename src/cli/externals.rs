@@ -51,7 +51,7 @@ impl Externals {
     pub fn isolate(&self, spec: &str, mut registry: Registry) -> Result<Isolated> {
         let externals = self.add_to(&mut registry)?;
         let solver = registry.configure(spec)?;
-        Ok(Isolated { solver, externals })
+        Ok(Isolated::new(solver, externals))
     }
 }
 

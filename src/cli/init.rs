@@ -136,20 +136,9 @@ fn source(path: &Path, arguments: &Arguments) -> Result<Source> {
         let cause = format!("it gives no vehicles: {}", imported.summary.join("; "));
         return Err(InputError::new(cause).in_file(path).into());
     }
-    say(format!("importer: {}", source.importer.name));
-    for (name, value) in source.chosen.pairs() {
-        let why = match name {
-            "site" | "junction" => "the busiest",
-            "date" | "from" | "to" => "of the peak hour",
-            "layout" => "a guess: two shared lanes on each approach",
-            _ => "found beside it",
-        };
-        say(printable(&format!("{name}: {value} ({why})")));
+    for line in source.choices().iter().chain(&imported.summary) {
+        say(printable(line));
     }
-    imported
-        .summary
-        .iter()
-        .for_each(|line| say(printable(line)));
     imported.alerts.iter().for_each(warn);
     Ok(source)
 }

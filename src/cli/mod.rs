@@ -30,6 +30,7 @@ mod solvers;
 mod suite;
 mod verify;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -88,9 +89,17 @@ enum Command {
 ///
 /// Call it first in `main`: each run starts the program again, as a worker.
 pub fn main(plugins: impl IntoIterator<Item = Entry>) -> ExitCode {
-    let result = Runner::start(plugins)
+    main_with(plugins, std::env::args_os().collect())
+}
+
+/// The first word is the program's name.
+pub(crate) fn main_with(
+    plugins: impl IntoIterator<Item = Entry>,
+    words: Vec<OsString>,
+) -> ExitCode {
+    let result = Runner::start_as(plugins, words.get(1).map(AsRef::as_ref))
         .map_err(Into::into)
-        .and_then(dispatch);
+        .and_then(|runner| dispatch(Command::parse_from(words), runner));
     result.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");
         match (error.is::<InputError>(), error.downcast_ref()) {
@@ -107,9 +116,9 @@ pub fn ship_studies(studies: &'static include_dir::Dir) {
     shipped::BINARY_STUDIES.get_or_init(|| studies);
 }
 
-fn dispatch(runner: Runner) -> Result<ExitCode> {
+fn dispatch(command: Command, runner: Runner) -> Result<ExitCode> {
     let registry = runner.registry.clone();
-    match Command::parse() {
+    match command {
         Command::Check(arguments) => return check::run(&arguments),
         Command::VerifySolver(arguments) => return verify::run(&arguments, registry),
         Command::Solvers => solvers::run(&registry),

@@ -1,6 +1,5 @@
 //! `giveway run`.
 
-use std::ffi::OsString;
 use std::num::NonZeroU16;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,7 +11,7 @@ use super::progress::Progress;
 use super::{interrupt, report};
 use crate::InputError;
 use crate::study::Runner;
-use crate::study::runner::{Place, Request, command_line};
+use crate::study::runner::{Place, Request};
 use crate::study::slurm::State;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -52,13 +51,12 @@ pub fn run(arguments: &Arguments, runner: Runner) -> Result<()> {
         (Executor::Slurm, false) => Place::Slurm,
         (Executor::Slurm, true) => Place::SlurmDetached,
     };
-    let request = Request {
-        study: &arguments.study,
-        out: &arguments.out,
-        rerun: &arguments.rerun,
+    let request = Request::new(
+        [&arguments.study, &arguments.out],
+        &arguments.rerun,
         place,
-        command: command(arguments),
-    };
+        arguments.jobs.map(Into::into),
+    );
     let progress = Arc::new(Progress::new(place == Place::Local)?);
     let shown = progress.clone();
     let runner = runner
@@ -79,21 +77,4 @@ pub fn run(arguments: &Arguments, runner: Runner) -> Result<()> {
         )),
     }
     Ok(())
-}
-
-/// Without `--rerun` and `--detach`, so that it also resumes.
-fn command(arguments: &Arguments) -> String {
-    let mut words: Vec<OsString> = vec![
-        "run".into(),
-        arguments.study.clone().into(),
-        "--out".into(),
-        arguments.out.clone().into(),
-    ];
-    if let Some(jobs) = arguments.jobs {
-        words.extend(["--jobs".into(), jobs.to_string().into()]);
-    }
-    if arguments.executor == Executor::Slurm {
-        words.extend(["--executor".into(), "slurm".into()]);
-    }
-    command_line(words)
 }

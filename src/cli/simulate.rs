@@ -74,7 +74,7 @@ pub fn run(arguments: &Arguments, mut registry: Registry) -> Result<()> {
         [arguments.show_from, arguments.show_for].map(|seconds| Time::nearest(seconds.into()));
     let filmed =
         (arguments.plot.is_some() || arguments.replay.is_some()).then_some(from..from + length);
-    let (measures, film) = sim::run(&scenario, &controller, filmed)?;
+    let (measures, film) = sim::run(&scenario, &controller, filmed, &sim::unwatched)?;
     measures
         .fault()
         .into_iter()

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::externals::{EXTERNAL, Externals, parse_time_limit};
 use super::interrupt;
 use super::print::say;
-use crate::conformance::{Trial, Verdict, basic_case, case, enlarged, verify};
+use crate::conformance::{Trial, Variety, Verdict, verify};
 use crate::files::output;
 use crate::problem::{Instance, Objective, Problem, Sequencing, Time};
 use crate::solver::{Limits, Registry};
@@ -52,10 +52,7 @@ pub fn run(arguments: &Arguments, registry: Registry) -> Result<ExitCode> {
     let limits = Limits::within(arguments.time_limit);
     let solve = |instance: &Instance| -> Result<Trial> {
         let finished = interrupt::catching(|flag| Ok(isolated.solve(instance, limits, flag)?))?;
-        Ok(Trial {
-            outcome: finished.outcome,
-            was_killed: finished.was_killed,
-        })
+        Ok(finished.into())
     };
     let is_asked = |problem: &Problem| {
         isolated.solver.takes(*problem)
@@ -64,20 +61,16 @@ pub fn run(arguments: &Arguments, registry: Registry) -> Result<ExitCode> {
                 .as_ref()
                 .is_none_or(|name| *name == problem.to_string())
     };
-    let cases = |problem, number, most_vehicles| {
-        let small = if arguments.basic { basic_case } else { case }(problem, number, most_vehicles);
-        if arguments.large {
-            enlarged(small, number)
-        } else {
-            small
-        }
+    let variety = Variety {
+        is_basic: arguments.basic,
+        is_large: arguments.large,
     };
     let mut took_any = false;
     for problem in [Problem::Sequencing, Problem::Cpcmkp]
         .into_iter()
         .filter(is_asked)
     {
-        match verify(problem, arguments.cases, cases, solve)? {
+        match verify(problem, arguments.cases, variety.cases(), solve)? {
             Verdict::Passed {
                 answered,
                 proved,

@@ -35,6 +35,29 @@ pub enum Verdict {
     },
 }
 
+/// Which cases a user asks for.
+#[derive(Clone, Copy)]
+pub struct Variety {
+    /// Without negative separations, `extra` and `max-delay`.
+    pub is_basic: bool,
+    /// With far-off times and values of many digits.
+    pub is_large: bool,
+}
+
+impl Variety {
+    pub fn cases(self) -> impl Fn(Problem, u64, usize) -> Instance {
+        move |problem, number, most_vehicles| {
+            let small =
+                if self.is_basic { basic_case } else { case }(problem, number, most_vehicles);
+            if self.is_large {
+                enlarged(small, number)
+            } else {
+                small
+            }
+        }
+    }
+}
+
 /// Tries a solver on this many cases, and stops at the first that it fails.
 pub fn verify<E>(
     problem: Problem,

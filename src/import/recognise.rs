@@ -164,6 +164,22 @@ impl Source {
         })
     }
 
+    /// A line for the importer and for each option that was left open, with the reason.
+    pub fn choices(&self) -> Vec<String> {
+        let line = |(name, value)| {
+            let why = match name {
+                "site" | "junction" => "the busiest",
+                "date" | "from" | "to" => "of the peak hour",
+                "layout" => "a guess: two shared lanes on each approach",
+                _ => "found beside it",
+            };
+            format!("{name}: {value} ({why})")
+        };
+        let importer = format!("importer: {}", self.importer.name);
+        let chosen = self.chosen.pairs().into_iter().map(line);
+        [importer].into_iter().chain(chosen).collect()
+    }
+
     /// The same for a study in another folder. Files within that stay relative, so that it can
     /// move.
     pub fn options_in(&self, folder: &Path) -> Given {

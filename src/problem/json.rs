@@ -5,7 +5,7 @@ use std::path::Path;
 
 use indexmap::IndexMap;
 use serde::de::{self, IgnoredAny};
-use serde::{Deserialize, Deserializer, Serialize};
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::file::{CpcmkpFile, FORMAT, SequencingFile};
@@ -66,10 +66,15 @@ impl Instance {
 
     /// The text of an instance file, a vehicle a line.
     pub fn to_json(&self) -> String {
-        match self {
-            Self::Sequencing(instance) => to_lines(&SequencingFile::from(instance)),
-            Self::Cpcmkp(instance) => to_lines(&CpcmkpFile::from(instance)),
-        }
+        to_lines(&self.to_one_line())
+    }
+
+    pub(crate) fn to_one_line(&self) -> String {
+        let text = match self {
+            Self::Sequencing(instance) => serde_json::to_string(&SequencingFile::from(instance)),
+            Self::Cpcmkp(instance) => serde_json::to_string(&CpcmkpFile::from(instance)),
+        };
+        text.expect("instances have only string keys")
     }
 }
 
@@ -147,9 +152,8 @@ impl<'de> Deserialize<'de> for Outline {
 }
 
 /// JSON with a line for each field and for each element of a top-level list.
-fn to_lines(file: &impl Serialize) -> String {
-    let compact = serde_json::to_string(file).expect("instances have only string keys");
-    let fields: IndexMap<&str, &RawValue> = serde_json::from_str(&compact).expect("just written");
+fn to_lines(compact: &str) -> String {
+    let fields: IndexMap<&str, &RawValue> = serde_json::from_str(compact).expect("just written");
     let lines: Vec<String> = fields
         .iter()
         .map(|(name, value)| field_lines(name, value))

@@ -282,6 +282,18 @@ impl Table {
         format!("{text}\n{}\n", markdown(&self.full_note()))
     }
 
+    /// Plain, for a notebook's own style.
+    #[cfg(feature = "python")]
+    pub fn to_html(&self) -> Result<String> {
+        const TEMPLATE: &str = "<table><caption>{{ table.title }}</caption><thead><tr>\
+            {% for heading in table.headings %}<th>{{ heading }}</th>{% endfor %}</tr></thead><tbody>\
+            {% for row in table.rows %}<tr>{% for cell in row %}<td>\
+            {% if cell.is_best %}<b>{{ cell.text }}</b>{% else %}{{ cell.text }}{% endif %}\
+            </td>{% endfor %}</tr>{% endfor %}</tbody></table><p><small>{{ note }}</small></p>";
+        let values = minijinja::context! { table => self, note => self.full_note() };
+        Ok(minijinja::Environment::new().render_named_str("table.html", TEMPLATE, values)?)
+    }
+
     pub fn to_terminal(&self) -> String {
         let mut table = comfy_table::Table::new();
         table

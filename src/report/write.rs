@@ -82,15 +82,24 @@ impl Results {
     }
 
     fn write_runs(&self, out: &Path) -> Result<()> {
-        let published = |protect: fn(&str) -> String| {
-            let columns = self.columns.iter().map(|column| column.published(protect));
-            DataFrame::new(self.runs.len(), columns.collect::<Result<_, _>>()?)
-        };
-        let (mut csv, mut parquet) = (Vec::new(), Vec::new());
-        CsvWriter::new(&mut csv).finish(&mut published(defuse)?)?;
-        ParquetWriter::new(&mut parquet).finish(&mut published(str::to_owned)?)?;
+        let mut csv = Vec::new();
+        CsvWriter::new(&mut csv).finish(&mut self.published(defuse)?)?;
         output::write(&out.join("runs.csv"), csv)?;
-        output::write(&out.join("runs.parquet"), parquet)
+        output::write(&out.join("runs.parquet"), self.to_parquet()?)
+    }
+
+    fn published(&self, protect: fn(&str) -> String) -> Result<DataFrame> {
+        let columns = self.columns.iter().map(|column| column.published(protect));
+        Ok(DataFrame::new(
+            self.runs.len(),
+            columns.collect::<Result<_, _>>()?,
+        )?)
+    }
+
+    pub(crate) fn to_parquet(&self) -> Result<Vec<u8>> {
+        let mut parquet = Vec::new();
+        ParquetWriter::new(&mut parquet).finish(&mut self.published(str::to_owned)?)?;
+        Ok(parquet)
     }
 
     /// A study's own table replaces a standard one of the same name.
@@ -109,7 +118,7 @@ impl Results {
         tables.into_values().collect()
     }
 
-    fn charts(&self, warnings: &mut Vec<String>) -> Result<Vec<(String, Chart)>> {
+    pub(crate) fn charts(&self, warnings: &mut Vec<String>) -> Result<Vec<(String, Chart)>> {
         let mut charts = Vec::new();
         for (spec, is_requested) in figure::specs(self)? {
             match figure::draw(self, &spec) {

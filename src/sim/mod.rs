@@ -68,7 +68,7 @@ pub fn simulate(
     registry: &Registry,
 ) -> Result<Measures, Error> {
     let controller = configure(controller, registry)?;
-    let (measures, _) = run(scenario, &controller, None).map_err(Error::of)?;
+    let (measures, _) = run(scenario, &controller, None, &unwatched).map_err(Error::of)?;
     Ok(measures)
 }
 
@@ -79,7 +79,7 @@ pub fn simulate_with(
 ) -> Result<Measures, Error> {
     engine_version(scenario)?;
     let stage = Stage::new(scenario, Rule::Controlled).map_err(Error::of)?;
-    play(scenario, stage, controller, None).map_err(Error::of)
+    play(scenario, stage, controller, None, &unwatched).map_err(Error::of)
 }
 
 /// The version of SUMO if the scenario runs in it. It is an error if that is not installed.
@@ -91,17 +91,25 @@ pub(crate) fn engine_version(scenario: &Scenario) -> Result<&'static str, InputE
     }
 }
 
+/// Hears after each step the period of demand and the time, and can stop the simulation.
+pub(crate) type Watcher<'a> = &'a dyn Fn(Range<Time>, Time) -> Result<()>;
+
+pub(crate) fn unwatched(_: Range<Time>, _: Time) -> Result<()> {
+    Ok(())
+}
+
 /// Simulates, and films the period given.
 pub(crate) fn run(
     scenario: &Scenario,
     controller: &Configured,
     filmed: Option<Range<Time>>,
+    watcher: Watcher,
 ) -> Result<(Measures, Option<Film>)> {
     engine_version(scenario)?;
     let stage = Stage::new(scenario, controller.rule())?;
     let mut controller = controller.build(scenario, stage.junction())?;
     let mut film = filmed.map(|period| Film::new(stage.junction(), stage.period().start, period));
-    let measures = play(scenario, stage, &mut *controller, film.as_mut())?;
+    let measures = play(scenario, stage, &mut *controller, film.as_mut(), watcher)?;
     Ok((measures, film))
 }
 
@@ -111,6 +119,7 @@ fn play(
     mut stage: Stage,
     controller: &mut dyn Controller,
     mut film: Option<&mut Film>,
+    watcher: Watcher,
 ) -> Result<Measures> {
     let mut recorder = Recorder::new(scenario, stage.period());
     let mut orders = Orders::default();
@@ -124,6 +133,7 @@ fn play(
         if let Some(film) = &mut film {
             film.shoot(&stage, &orders);
         }
+        watcher(stage.period(), stage.now())?;
     }
     let mut measures = recorder.conclude(stage.finish()?);
     controller.report(&mut measures);

@@ -1,6 +1,8 @@
 //! What a solver may spend, and how it reports progress.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -32,6 +34,18 @@ impl Limits {
     }
 }
 
+thread_local! {
+    /// Set while a thread's runs can be interrupted. It also reaches a solver inside another.
+    static INTERRUPT: RefCell<Option<Arc<AtomicBool>>> = const { RefCell::new(None) };
+}
+
+/// Once the flag is set, the clock of each run on this thread jumps past its limit. What such a run
+/// returns is no result.
+#[cfg(any(feature = "python", test))]
+pub(crate) fn interrupt_this_thread_by(flag: &Arc<AtomicBool>) {
+    INTERRUPT.set(Some(flag.clone()));
+}
+
 /// Hears each offered solution, with the time since the start.
 pub(crate) type Listener<'a> = &'a (dyn Fn(Duration, Solution) + Sync);
 
@@ -42,6 +56,7 @@ pub struct Context<'a> {
     deadline: Instant,
     listener: Listener<'a>,
     model_nanos: AtomicU64,
+    interrupt: Option<Arc<AtomicBool>>,
 }
 
 impl<'a> Context<'a> {
@@ -54,6 +69,14 @@ impl<'a> Context<'a> {
             deadline,
             listener,
             model_nanos: AtomicU64::new(0),
+            interrupt: INTERRUPT.with_borrow(Clone::clone),
+        }
+    }
+
+    fn now(&self) -> Instant {
+        match &self.interrupt {
+            Some(flag) if flag.load(Ordering::Relaxed) => Instant::now() + Limits::LONGEST * 2,
+            _ => Instant::now(),
         }
     }
 
@@ -64,17 +87,17 @@ impl<'a> Context<'a> {
 
     /// The time since the run started.
     pub fn elapsed(&self) -> Duration {
-        self.started.elapsed()
+        self.now() - self.started
     }
 
     /// The time until the limit.
     pub fn time_left(&self) -> Duration {
-        self.deadline.saturating_duration_since(Instant::now())
+        self.deadline.saturating_duration_since(self.now())
     }
 
     /// Whether the time limit has passed.
     pub fn is_out_of_time(&self) -> bool {
-        Instant::now() >= self.deadline
+        self.now() >= self.deadline
     }
 
     /// Reports an improved solution. It enters the trace, and counts even if the solver is killed

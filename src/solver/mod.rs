@@ -1,7 +1,7 @@
 //! What a solver is, how one is found by name, and how its answer is checked.
 
 mod answer;
-mod context;
+pub(crate) mod context;
 pub(crate) mod external;
 mod outcome;
 pub(crate) mod processes;

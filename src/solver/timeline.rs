@@ -19,6 +19,17 @@ impl<'a> Timeline<'a> {
         }
     }
 
+    /// For an owner that cannot keep a borrow: goes on from the state that `suspend` gave.
+    #[cfg(feature = "python")]
+    pub(crate) fn resume(instance: &'a Sequencing, ready: Vec<Time>) -> Self {
+        Self { instance, ready }
+    }
+
+    #[cfg(feature = "python")]
+    pub(crate) fn suspend(self) -> Vec<Time> {
+        self.ready
+    }
+
     /// When the vehicle would enter if it were admitted next.
     pub fn earliest(&self, vehicle: usize) -> Time {
         let vehicle = &self.instance.vehicles()[vehicle];

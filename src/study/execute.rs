@@ -50,7 +50,7 @@ impl Executor<'_> {
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(threads)
             .build()?;
-        let supervisor = Supervisor::new(self.interrupt, threads);
+        let supervisor = Supervisor::new(threads);
         let warnings = Mutex::new(BTreeSet::new());
         let first_error = Mutex::new(None);
         let attend = |order: &Order| match self.store_run(order, work, &supervisor) {
@@ -145,7 +145,7 @@ impl Executor<'_> {
             limits: order.limits,
             may_spawn: solver.may_spawn,
         };
-        let finished = worker::run(&job, instance.as_ref(), &text, supervisor)?;
+        let finished = worker::run(&job, instance.as_ref(), &text, supervisor, self.interrupt)?;
         let (measures, solution) = match (&instance, &finished.outcome.solution) {
             (Some(instance), Some(solution)) => (
                 record::measure(instance, solution),

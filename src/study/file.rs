@@ -24,6 +24,8 @@ const LARGEST_FILE: ByteSize = ByteSize::mib(4);
 pub struct Study {
     format: u32,
     name: Option<String>,
+    /// What its paths are relative to, if not its own folder.
+    folder: Option<PathBuf>,
     #[serde(default = "default_time_limit")]
     pub time_limit: f64,
     #[serde(default = "default_memory_limit")]
@@ -68,6 +70,8 @@ fn one() -> u64 {
 #[serde(deny_unknown_fields)]
 pub struct ExternalEntry {
     command: Vec<String>,
+    /// Where it is started, if not in the study's folder.
+    folder: Option<PathBuf>,
     /// What brings its program up to date, before its version is taken.
     #[serde(default)]
     build: Vec<String>,
@@ -113,10 +117,28 @@ impl Study {
     pub fn read(path: &Path) -> Result<Self, InputError> {
         let study = Self::parse(&input::read_text(path, LARGEST_FILE)?)
             .map_err(|error| error.in_file(path))?;
-        Ok(Self {
+        let study = Self {
             path: path.into(),
+            folder: study.folder.map(|folder| folder_of(path).join(folder)),
             ..study
-        })
+        };
+        let externals = study.externals().into_iter();
+        let own = externals.map(|external| {
+            (
+                format!("external.{}.folder", external.name),
+                external.folder,
+            )
+        });
+        let mut folders = [("folder".into(), study.folder().into())]
+            .into_iter()
+            .chain(own);
+        match folders.find(|(_, folder): &(String, PathBuf)| !folder.is_dir()) {
+            Some((key, folder)) => {
+                let cause = format!("there is no folder {}", folder.display());
+                Err(InputError::at(key, cause).in_file(path))
+            }
+            None => Ok(study),
+        }
     }
 
     pub fn parse(text: &str) -> Result<Self, InputError> {
@@ -161,7 +183,7 @@ impl Study {
 
     /// What its paths are relative to.
     pub fn folder(&self) -> &Path {
-        folder_of(&self.path)
+        self.folder.as_deref().unwrap_or(folder_of(&self.path))
     }
 
     pub fn externals(&self) -> Vec<External> {
@@ -169,7 +191,10 @@ impl Study {
         let external = |(name, entry): (&String, &ExternalEntry)| External {
             name: name.clone(),
             command: entry.command.clone(),
-            folder: folder.clone(),
+            folder: entry
+                .folder
+                .as_ref()
+                .map_or(folder.clone(), |own| folder.join(own)),
             options: entry.options.clone(),
             persistent: entry.persistent,
         };

@@ -19,7 +19,7 @@ use crate::settings::spec::Spec;
 use crate::sim;
 use crate::solver::Registry;
 use crate::solver::registry::{Description, Origin};
-use crate::worker::own_program;
+use crate::worker::program;
 
 const MOST_SOLVERS: usize = 1000;
 
@@ -209,7 +209,7 @@ impl Roster {
             let digest = self
                 .program_digest
                 .take()
-                .map_or_else(|| digest::file_digest(&own_program()?), Ok)?;
+                .map_or_else(|| digest::file_digest(&program::path()?), Ok)?;
             parts.push(format!("program {}", self.program_digest.insert(digest)));
         }
         if role == Role::Controller || description.origins.contains(&Origin::BuiltIn) {

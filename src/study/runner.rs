@@ -1,5 +1,6 @@
 //! From a study file to its stored runs.
 
+use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
@@ -46,18 +47,47 @@ pub struct Request<'a> {
     pub command: String,
 }
 
+impl<'a> Request<'a> {
+    /// As by `giveway run`. Its command has no `--rerun` or `--detach`, so that it also resumes.
+    pub fn new(
+        [study, out]: [&'a Path; 2],
+        rerun: &'a [String],
+        place: Place,
+        jobs: Option<NonZeroUsize>,
+    ) -> Self {
+        let mut words: Vec<OsString> = vec!["run".into(), study.into(), "--out".into(), out.into()];
+        if let Some(jobs) = jobs {
+            words.extend(["--jobs".into(), jobs.to_string().into()]);
+        }
+        if place != Place::Local {
+            words.extend(["--executor".into(), "slurm".into()]);
+        }
+        Self {
+            study,
+            out,
+            rerun,
+            place,
+            command: command_line(words),
+        }
+    }
+}
+
 impl Runner {
     /// Call this first in `main`. Each run starts your program again as a worker, and there this
     /// call does the run and never returns. So it cannot be used from a test harness.
     pub fn start(plugins: impl IntoIterator<Item = Entry>) -> Result<Self, InputError> {
+        Self::start_as(plugins, std::env::args_os().nth(1).as_deref())
+    }
+
+    pub(crate) fn start_as(
+        plugins: impl IntoIterator<Item = Entry>,
+        subcommand: Option<&OsStr>,
+    ) -> Result<Self, InputError> {
         let mut registry = Registry::default();
         for entry in plugins {
             registry.add(entry)?;
         }
-        if std::env::args_os()
-            .nth(1)
-            .is_some_and(|first| first == worker::SUBCOMMAND)
-        {
+        if subcommand.is_some_and(|word| word == worker::SUBCOMMAND) {
             let served =
                 worker::serve(&registry).inspect_err(|error| eprintln!("error: {error:#}"));
             std::process::exit(i32::from(served.is_err()));
@@ -195,10 +225,8 @@ pub struct Held {
 }
 
 /// This program's name with these arguments, quoted for a shell.
-pub fn command_line(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> String {
-    let program = PathBuf::from(std::env::args_os().next().unwrap_or_default());
-    let name = program.file_name().unwrap_or_default().to_owned();
-    let words = [name].into_iter().chain(arguments);
+fn command_line(arguments: impl IntoIterator<Item = OsString>) -> String {
+    let words = [worker::program::name()].into_iter().chain(arguments);
     let words: Vec<String> = words.map(|word| word.to_string_lossy().into()).collect();
     shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
 }

@@ -151,7 +151,7 @@ fn perform(job: &Job, text: String, mut registry: Registry, channel: &Channel) -
     let scenario = Scenario::from_json(&text)?;
     let (started, cpu_before) = (Instant::now(), cpu_seconds());
     channel.send(&Event::Started { cpu_before });
-    let result = sim::run(&scenario, &controller, None)
+    let result = sim::run(&scenario, &controller, None, &sim::unwatched)
         .map(|(measures, _)| measures)
         .map_err(|error| format!("{error:#}"));
     channel.send(&Event::Simulated {
@@ -201,6 +201,9 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
         .is_ok_and(|answer| answer.limit.is_none());
     // Repeats must not take the run to its deadline.
     let is_repeated = is_complete && !is_external && first.time < SHORT_RUN.min(limits.time / 10);
+    // A plug-in could keep state, or threads.
+    let is_sound = !solver.description.origins.contains(&Origin::Plugin)
+        && first.answer.as_ref().err() != Some(&panicked());
     let mut timings = vec![(first.time, first.model_time)];
     while is_repeated && wants_more(&timings) {
         let again = attempt(&Context::start(limits, &|_, _| {}));
@@ -213,10 +216,9 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
         time,
         model_time,
     });
-    // A plug-in could keep state, or threads.
-    let is_reusable = is_complete && !solver.description.origins.contains(&Origin::Plugin);
+    // However its run ended, a program that got ready again need not start anew.
     let residents = resident::processes();
-    let keeps_residents = is_reusable && !residents.is_empty();
+    let keeps_residents = is_sound && !residents.is_empty();
     if !keeps_residents {
         end_children();
     }
@@ -224,7 +226,7 @@ fn solve(solver: &Configured, instance: &Instance, limits: Limits, channel: &Cha
         timings: timings.len() as u32,
         cpu_seconds: (cpu_seconds() - cpu_before).max(0.0) / timings.len() as f64,
         resident_bytes: processes::resident_bytes(&residents),
-        may_go_on: keeps_residents || (is_reusable && time < FRESH_TIME),
+        may_go_on: keeps_residents || (is_sound && is_complete && time < FRESH_TIME),
     }
 }
 

@@ -2,23 +2,13 @@
 
 use std::io;
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
-use std::process::{Child, ChildStderr, ChildStdout, Command, Stdio};
+use std::process::{Child, ChildStderr, ChildStdout, Stdio};
 
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
 
 /// The hidden subcommand that turns the program into a worker.
 pub const SUBCOMMAND: &str = "__worker";
-
-/// The running program, even if its file has since been rebuilt.
-pub fn own_program() -> io::Result<PathBuf> {
-    if cfg!(target_os = "linux") {
-        Ok("/proc/self/exe".into())
-    } else {
-        std::env::current_exe()
-    }
-}
 
 /// A worker process. It ends when this is dropped.
 pub struct Connection {
@@ -30,8 +20,8 @@ pub struct Connection {
 
 impl Connection {
     pub fn open() -> io::Result<Self> {
-        let mut command = Command::new(own_program()?);
-        command.arg0("giveway").arg(SUBCOMMAND).process_group(0);
+        let mut command = super::program::command()?;
+        command.arg(SUBCOMMAND).process_group(0);
         for threads in [
             "OMP_NUM_THREADS",
             "OPENBLAS_NUM_THREADS",

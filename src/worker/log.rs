@@ -46,7 +46,9 @@ pub fn tells_of_exhaustion(log: &str) -> bool {
 pub fn with_last_words(cause: String, log: &str) -> String {
     let is_telling = |line: &&str| !line.is_empty() && !line.starts_with("note: run with");
     match log.lines().map(str::trim).rfind(is_telling) {
-        Some(line) => format!("{cause}: {}", line.chars().take(200).collect::<String>()),
-        None => cause,
+        Some(line) if !cause.contains(line) => {
+            format!("{cause}: {}", line.chars().take(200).collect::<String>())
+        }
+        _ => cause,
     }
 }

@@ -8,7 +8,9 @@
 mod child;
 mod connection;
 pub mod cores;
+mod isolated;
 mod log;
+pub mod program;
 mod protocol;
 mod supervisor;
 mod watch;
@@ -17,16 +19,16 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 pub use self::child::serve;
-pub use self::connection::{SUBCOMMAND, own_program};
+pub use self::connection::SUBCOMMAND;
+pub use self::isolated::Isolated;
 use self::protocol::Event;
 pub use self::protocol::{Job, Task, Usage};
 pub use self::supervisor::Supervisor;
 use self::watch::End;
 use crate::problem::Instance;
 use crate::sim::Measures;
-use crate::solver::external::External;
 use crate::solver::referee::{Attempt, Referee};
-use crate::solver::{Answer, Configured, Limit, Limits, Outcome, SolveError, Status};
+use crate::solver::{Answer, Limit, Outcome, SolveError, Status};
 
 /// A run that is suspended starts again, since its clock did not stand still.
 const MOST_TRIES: usize = 4;
@@ -51,32 +53,6 @@ pub enum Aborted {
     Suspended,
     #[error("cannot run a worker process: {0}")]
     Broken(#[from] std::io::Error),
-}
-
-/// A solver for single runs outside a study, each in a worker.
-pub struct Isolated {
-    pub solver: Configured,
-    /// Those that its specification may name.
-    pub externals: Vec<External>,
-}
-
-impl Isolated {
-    pub fn solve(
-        &self,
-        instance: &Instance,
-        limits: Limits,
-        interrupt: &AtomicBool,
-    ) -> Result<Finished, Aborted> {
-        let job = Job {
-            task: Task::Solve,
-            spec: self.solver.spec().into(),
-            externals: self.externals.clone(),
-            limits,
-            may_spawn: self.solver.description.has_foreign_code(),
-        };
-        let supervisor = Supervisor::new(interrupt, 1);
-        run(&job, Some(instance), &instance.to_json(), &supervisor)
-    }
 }
 
 /// What a worker hands over at the end of its job.
@@ -105,8 +81,9 @@ pub fn run(
     instance: Option<&Instance>,
     text: &str,
     supervisor: &Supervisor,
+    interrupt: &AtomicBool,
 ) -> Result<Finished, Aborted> {
-    let mut tries = (0..MOST_TRIES).map(|_| try_once(job, instance, text, supervisor));
+    let mut tries = (0..MOST_TRIES).map(|_| try_once(job, instance, text, supervisor, interrupt));
     let undisturbed = tries.find(|result| !matches!(result, Err(Aborted::Suspended)));
     undisturbed.unwrap_or(Err(Aborted::Suspended))
 }
@@ -116,10 +93,11 @@ fn try_once(
     instance: Option<&Instance>,
     text: &str,
     supervisor: &Supervisor,
+    interrupt: &AtomicBool,
 ) -> Result<Finished, Aborted> {
     let mut referee = instance.map(Referee::new);
     let mut reply = None;
-    let watched = supervisor.supervise(job, text, |event| match event {
+    let watched = supervisor.supervise(job, text, interrupt, |event| match event {
         Event::Offer { time, solution } => {
             if let Some(referee) = &mut referee {
                 referee.hear(time, solution.into());

@@ -21,18 +21,16 @@ pub struct Watched {
     pub log: String,
 }
 
-pub struct Supervisor<'a> {
-    interrupt: &'a AtomicBool,
+pub struct Supervisor {
     /// Workers between two runs, each with the kind of job that it is for.
     idle: Mutex<Vec<(String, Connection)>>,
     seats: Seats,
 }
 
-impl<'a> Supervisor<'a> {
-    /// For this many runs at a time. Setting `interrupt` stops all of them.
-    pub fn new(interrupt: &'a AtomicBool, jobs: usize) -> Self {
+impl Supervisor {
+    /// For this many runs at a time.
+    pub fn new(jobs: usize) -> Self {
         Self {
-            interrupt,
             idle: Mutex::default(),
             seats: Seats::for_jobs(jobs),
         }
@@ -59,13 +57,14 @@ impl<'a> Supervisor<'a> {
         &self,
         job: &Job,
         text: &str,
+        interrupt: &AtomicBool,
         hear: impl FnMut(Event),
     ) -> Result<Watched, Aborted> {
         let connection = self.connect(job)?;
         let _seat = self.seats.seat(connection.id);
         let mut worker = Worker::new(job, connection);
         let fed = worker.feed(text).map_err(Aborted::from);
-        let end = fed.and_then(|()| worker.watch(self.interrupt, hear));
+        let end = fed.and_then(|()| worker.watch(interrupt, hear));
         let time = worker.time();
         let status = if worker.is_fresh {
             None
@@ -80,7 +79,7 @@ impl<'a> Supervisor<'a> {
         }
         let end = match end? {
             // A scheduler signals worker and supervisor alike.
-            None if self.interrupt.load(Ordering::Relaxed) => return Err(Aborted::Interrupted),
+            None if interrupt.load(Ordering::Relaxed) => return Err(Aborted::Interrupted),
             None => End::Died(format!(
                 "the worker ended with {}",
                 status.unwrap_or_default()

@@ -84,3 +84,22 @@ fn mistakes_in_options_are_named() {
             .fails(2, &["study.toml", words]);
     }
 }
+
+#[test]
+fn a_study_and_a_solver_can_each_name_their_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "lab/bin/mine.sh",
+        "touch was-here; echo '{\"status\": \"no-solution\"}'",
+    );
+    sandbox.run("generate two-stream -o lab/one.json").ok();
+    let study = "format = 1\nfolder = '../lab'\nsolvers = ['mine']\nreport.standard_figures = false\n\
+        [[instances]]\nfiles = 'one.json'\n[external.mine]\ncommand = ['sh', 'mine.sh']\nfolder = 'bin'";
+    sandbox.write("studies/study.toml", study);
+    sandbox.run("run studies/study.toml").ok();
+    assert!(sandbox.path("lab/bin/was-here").exists());
+    sandbox.write("studies/study.toml", study.replace("'bin'", "'none'"));
+    sandbox
+        .run("run studies/study.toml")
+        .fails(2, &["external.mine.folder", "there is no folder"]);
+}

@@ -143,3 +143,28 @@ for line in sys.stdin:
         );
     }
 }
+
+#[test]
+fn a_program_that_reports_its_own_failure_stays_alive() {
+    let sandbox = Sandbox::new();
+    let script = format!(
+        "{READY}\nwhile read -r line; do\n\
+         case $line in *crash*) status=crashed;; *) status=unsupported;; esac\n\
+         echo '{{\"status\": \"'$status'\", \"cause\": \"its own words\"}}'; {READY}; done"
+    );
+    let rows = run(
+        &sandbox,
+        "solvers = ['mine:mode=crash', 'mine']",
+        2,
+        &script,
+    );
+    for row in &rows {
+        let status = if row["mode"] == "crash" {
+            "crashed"
+        } else {
+            "unsupported"
+        };
+        assert_eq!([&row["status"], &row["cause"]], [status, "its own words"]);
+    }
+    assert_eq!((rows.len(), starts(&sandbox).len()), (4, 1));
+}

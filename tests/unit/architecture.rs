@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each part may use only those before it.
-const PARTS: [&str; 16] = [
+const PARTS: [&str; 17] = [
     "files",
     "random",
     "problem",
@@ -22,6 +22,7 @@ const PARTS: [&str; 16] = [
     "report",
     "starter",
     "cli",
+    "python",
 ];
 const PROBLEM_FILES: [&str; 13] = [
     "units",

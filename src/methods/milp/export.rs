@@ -1,13 +1,15 @@
 //! Models as MPS and LP files, whose objective is in the problem's own unit.
 
 use std::fmt::{self, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use good_lp::{Expression, IntoAffineExpression, Variable, VariableDefinition};
 use rustc_hash::FxHashMap;
 
-use super::model::Formulated;
+use super::model::{Formulated, Model, Scale};
 use super::{Style, TooLarge, formulate};
+use crate::InputError;
 use crate::problem::{Instance, Value};
 use crate::solver::{Context, Limits};
 
@@ -22,19 +24,31 @@ pub enum Format {
     Lp,
 }
 
+impl Format {
+    pub fn of(path: &Path) -> Result<Self, InputError> {
+        let extension = path.extension().unwrap_or_default();
+        match extension.to_ascii_lowercase().to_str() {
+            Some("mps") => Ok(Self::Mps),
+            Some("lp") => Ok(Self::Lp),
+            _ => Err(InputError::new("the name must end in .mps or .lp").in_file(path)),
+        }
+    }
+}
+
 pub fn export(instance: &Instance, style: Style, format: Format) -> Result<String, TooLarge> {
-    let matrix = Matrix::new(formulate(
-        instance,
-        style,
-        &Context::start(Limits::within(TIME_LIMIT), &|_, _| {}),
-    )?);
-    let mut text = String::new();
+    let context = Context::start(Limits::within(TIME_LIMIT), &|_, _| {});
+    let Formulated { model, scale, .. } = formulate(instance, style, &context)?;
+    Ok(text(&model, scale, format))
+}
+
+pub(super) fn text(model: &Model, scale: Scale, format: Format) -> String {
+    let (matrix, mut text) = (Matrix::new(model, scale), String::new());
     match format {
         Format::Mps => matrix.write_mps(&mut text),
         Format::Lp => matrix.write_lp(&mut text),
     }
     .expect("writing to a string cannot fail");
-    Ok(text)
+    text
 }
 
 type Terms = Vec<(usize, f64)>;
@@ -47,7 +61,7 @@ struct Matrix {
 }
 
 impl Matrix {
-    fn new(Formulated { model, scale, .. }: Formulated) -> Self {
+    fn new(model: &Model, scale: Scale) -> Self {
         let index: FxHashMap<Variable, usize> = model
             .variables
             .iter_variables_with_def()
@@ -68,10 +82,10 @@ impl Matrix {
             .iter_variables_with_def()
             .map(|(_, definition)| definition.clone())
             .collect();
-        let unit = Value::from_millionths(scale.tick.abs()).to_f64() / scale.step;
+
         let mut objective: Terms = terms(&model.objective)
             .into_iter()
-            .map(|(column, factor)| (column, factor * unit))
+            .map(|(column, factor)| (column, factor * scale.unit()))
             .collect();
         objective.push((columns.len(), scale.offset.to_f64()));
         columns.push(good_lp::variable().bounds(1..=1).name(ONE));

@@ -83,6 +83,11 @@ pub struct Scale {
 }
 
 impl Scale {
+    /// One of the model's objective, in the problem's unit.
+    pub fn unit(self) -> f64 {
+        Value::from_millionths(self.tick.abs()).to_f64() / self.step
+    }
+
     /// Rounds a dual bound up to the next value that a solution can have, allowing for the
     /// backend's tolerances.
     pub fn bound(self, dual: f64) -> Option<Value> {

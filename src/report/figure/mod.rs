@@ -4,6 +4,7 @@ mod anytime;
 mod boxes;
 mod curves;
 mod heatmap;
+pub mod instance;
 mod lines;
 mod positions;
 mod scatter;

@@ -15,15 +15,19 @@ pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::R
         (Instance::Cpcmkp(instance), Solution::Selection(selection)) => exits(instance, selection),
         _ => anyhow::bail!("the solution is of another problem"),
     };
-    anyhow::ensure!(
-        !matches!(&chart.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS),
-        "a plot is limited to {MOST_ROWS} lanes or exits"
-    );
-    Ok(Chart {
+    within_rows(Chart {
         title: instance.name().into(),
         note: format!("{note} {}", chart.note),
         ..chart
     })
+}
+
+pub(super) fn within_rows(chart: Chart) -> anyhow::Result<Chart> {
+    anyhow::ensure!(
+        !matches!(&chart.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS),
+        "a plot is limited to {MOST_ROWS} lanes or exits"
+    );
+    Ok(chart)
 }
 
 fn lanes(instance: &Sequencing, schedule: &Schedule) -> Chart {

@@ -94,6 +94,10 @@ impl External {
             .env("PYTHONUNBUFFERED", "1")
             .stdin(Stdio::piped())
             .stdout(Stdio::piped());
+        // Otherwise the order of a Python set, and so an answer, differs from run to run.
+        if std::env::var_os("PYTHONHASHSEED").is_none() {
+            command.env("PYTHONHASHSEED", "0");
+        }
         Ok(command)
     }
 
@@ -144,7 +148,12 @@ impl Solver for Call {
     }
 
     fn solve(&self, instance: &Instance, context: &Context) -> Result<Answer, SolveError> {
-        let (text, persistent) = (instance.to_json(), self.external.persistent);
+        let persistent = self.external.persistent;
+        let text = if persistent {
+            instance.to_one_line()
+        } else {
+            instance.to_json()
+        };
         let mut transcript =
             Transcript::new(instance, context, text.len() + LINE_ALLOWANCE, persistent);
         let end = if persistent {

@@ -116,14 +116,14 @@ pub(super) fn ask(
     context: &Context,
 ) -> io::Result<End> {
     let (mut resident, limits) = (Resident::take(external)?, context.limits());
-    // In JSON, a line break can only be white space.
+
     let request = format!(
         r#"{{"time_limit": {}, "seed": {}, "memory_limit": {}, "options": {}, "instance": {}}}"#,
         limits.time.as_secs_f64(),
         limits.seed,
         limits.memory,
         serde_json::to_string(options)?,
-        instance.replace('\n', " "),
+        instance,
     ) + "\n";
     let stdin = resident.stdin.clone();
     // A program that has stopped reading must not hold up its own time limit.

@@ -27,7 +27,7 @@ struct Line<'a> {
     solution: Option<&'a RawValue>,
     bound: Option<f64>,
     status: Option<String>,
-    /// Why the status is `invalid`.
+    /// Why the status is `invalid`, `unsupported` or `crashed`.
     cause: Option<serde_json::Value>,
 }
 
@@ -63,11 +63,11 @@ pub struct Transcript<'a> {
     stay: Stay,
 }
 
-#[derive(Clone, Copy)]
 enum Claim {
     Infeasible,
-    Unsupported,
+    Unsupported(SolveError),
     NoSolution,
+    Crashed(String),
 }
 
 impl<'a> Transcript<'a> {
@@ -190,6 +190,7 @@ impl<'a> Transcript<'a> {
                 .filter(|&old| problem.is_better(bound, old))
                 .or(Some(bound));
         }
+        let cause = line.cause.as_ref().and_then(|cause| cause.as_str());
         match line.status.as_deref().map(input::keyword).as_deref() {
             Some("optimal") => {
                 let claimed = solution.or_else(|| self.best.clone().map(|(_, best)| best));
@@ -197,12 +198,16 @@ impl<'a> Transcript<'a> {
                     .get_or_insert(claimed.ok_or("it says `optimal` without a solution")?);
             }
             Some("infeasible") => self.claim = Some(Claim::Infeasible),
-            Some("unsupported") => self.claim = Some(Claim::Unsupported),
-            Some("no-solution") => self.claim = self.claim.or(Some(Claim::NoSolution)),
-            Some("invalid") => {
-                let cause = line.cause.as_ref().and_then(|cause| cause.as_str());
-                return Err(cause.unwrap_or("it says `invalid`").into());
+            Some("unsupported") => {
+                let told = cause.map(|cause| SolveError::Unsupported(cause.into()));
+                let error = told.unwrap_or_else(|| self.instance.declined());
+                self.claim = Some(Claim::Unsupported(error));
             }
+            Some("no-solution") => drop(self.claim.get_or_insert(Claim::NoSolution)),
+            Some("crashed") => {
+                self.claim = Some(Claim::Crashed(cause.unwrap_or("it says `crashed`").into()));
+            }
+            Some("invalid") => return Err(cause.unwrap_or("it says `invalid`").into()),
             Some("feasible") | None => {}
             Some(other) => {
                 return Err(input::unknown(
@@ -214,6 +219,8 @@ impl<'a> Transcript<'a> {
                         "infeasible",
                         "no-solution",
                         "unsupported",
+                        "invalid",
+                        "crashed",
                     ],
                 ));
             }
@@ -246,7 +253,8 @@ impl<'a> Transcript<'a> {
             &self.best,
             &self.first_fault,
         ) {
-            (Some(Claim::Unsupported), _, None, _) => return Err(self.instance.declined()),
+            (Some(Claim::Crashed(cause)), ..) => return Err(SolveError::Failed(cause)),
+            (Some(Claim::Unsupported(error)), _, None, _) => return Err(error),
             (Some(Claim::Infeasible), ..) => Answer::infeasible(),
             (_, Some(solution), ..) => Answer::optimal(solution),
             (_, _, None, Some(fault)) => return Err(SolveError::Invalid(fault.clone())),

@@ -16,7 +16,7 @@ use crate::files::output;
 use crate::study::execute::{Order, Work};
 use crate::study::file::SlurmSettings;
 use crate::study::store::Store;
-use crate::worker::own_program;
+use crate::worker::program;
 
 /// The hidden subcommand that an array task runs.
 pub const SUBCOMMAND: &str = "__task";
@@ -39,7 +39,11 @@ pub struct Batch {
     pub work: Work,
     /// Microseconds since 1970.
     pub submitted: i64,
+    /// Of the giveway that planned the runs. A Python package can be upgraded while tasks wait.
+    pub build: String,
 }
+
+pub const BUILD: &str = env!("GIVEWAY_SIMULATOR_HASH");
 
 pub struct Cluster<'a> {
     settings: &'a SlurmSettings,
@@ -193,17 +197,19 @@ impl<'a> Cluster<'a> {
                 store: self.store.clone(),
                 work,
                 submitted: now.timestamp_micros(),
+                build: BUILD.into(),
             };
             output::write(
                 &submission.join(format!("{index}.json")),
                 serde_json::to_vec(&batch)?,
             )?;
         }
-        let program = self.copy_program()?;
-        let program = program
-            .to_str()
-            .context("the folder's path is not valid UTF-8")?;
-        let program = shlex::try_quote(program)?;
+        let words = match program::HOST.get() {
+            Some(host) => host.clone(),
+            None => vec![self.copy_program()?.into()],
+        };
+        let words: Option<Vec<&str>> = words.iter().map(|word| word.to_str()).collect();
+        let program = shlex::try_join(words.context("the program's path is not valid UTF-8")?)?;
         // The script opens the log itself, since Slurm would expand any % in the folder's path. It
         // appends, since a requeued task keeps its id.
         let batch = r#""$(($1 + SLURM_ARRAY_TASK_ID)).json""#;
@@ -270,7 +276,7 @@ impl<'a> Cluster<'a> {
     /// Nodes need the program in the shared folder, and a later rebuild must not change queued
     /// tasks.
     fn copy_program(&self) -> Result<PathBuf> {
-        let original = own_program()?;
+        let original = program::path()?;
         let copy = self
             .folder()
             .join(format!("giveway-{:.12}", digest::file_digest(&original)?));

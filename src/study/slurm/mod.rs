@@ -107,7 +107,11 @@ pub fn run_batch(path: &Path, interrupt: &AtomicBool) -> Result<()> {
         store,
         mut work,
         submitted,
+        build,
     } = serde_json::from_slice(&batch)?;
+    if build != cluster::BUILD {
+        bail!("giveway has changed since this task was submitted; run the study again");
+    }
     // A task that was requeued goes on where it was stopped.
     if std::env::var_os("SLURM_RESTART_COUNT").is_some_and(|count| count != "0") {
         let (records, all) = (store.read_records()?, work.orders.len());

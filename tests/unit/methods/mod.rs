@@ -2,6 +2,7 @@ mod baselines;
 mod conformance;
 mod exact;
 mod graph;
+mod interrupt;
 mod knapsack;
 mod milp;
 mod online;

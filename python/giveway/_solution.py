@@ -1,0 +1,88 @@
+"""Solutions, passing orders and the checker."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from ._arrays import array, positions
+from ._figure import Drawable, Figure
+from ._instance import Cpcmkp, Instance, QueuedVehicle, Vehicle, require
+from ._native import InvalidSolution
+from ._values import to_json
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class Solution(dict[str, Any], Drawable):
+    """The content of a solution file: `{"entry": {id: time}}`, or `{"assignment": {id: exit}}`."""
+
+    def __init__(self, instance: Instance, content: Mapping[str, Any]) -> None:
+        super().__init__(content)
+        self.instance = instance
+
+    @property
+    def order(self) -> list[str] | None:
+        """The vehicles of a schedule as they pass. `None` if negative separations let them pass in a cycle."""
+        order = self.instance._native.passing_order(to_json(self))
+        return None if order is None else [self.instance.vehicles[index].id for index in order]
+
+    @property
+    def array(self) -> NDArray[Any]:
+        """Each vehicle's entry time, or the number of its exit and -1 if it waits."""
+        ids = self.instance._indices
+        if isinstance(self.instance, Cpcmkp):
+            exits = positions(self.instance.exits)
+            return array([exits.get(self["assignment"].get(id), -1) for id in ids], "int64")
+        return array([self["entry"][id] for id in ids], "float64")
+
+    def plot(self) -> Figure:
+        """A schedule lane by lane, or a selection in its exits."""
+        return Figure(self.instance._native.draw_solution(to_json(self)))
+
+
+def from_values(instance: Instance, values: Sequence[Any]) -> Solution:
+    """From each vehicle's entry time, or the number of its exit."""
+    pairs = zip(instance._indices, values)
+    if isinstance(instance, Cpcmkp):
+        exits = list(instance.exits)
+        return Solution(instance, {"assignment": {id: exits[exit] for id, exit in pairs if exit is not None}})
+    return Solution(instance, {"entry": dict(pairs)})
+
+
+def names_vehicle(item: Any) -> bool:
+    is_index = hasattr(item, "__index__") and not getattr(item, "shape", ())
+    return is_index or isinstance(item, str | Vehicle | QueuedVehicle)
+
+
+def index_of(instance: Instance, vehicle: Any) -> int:
+    """Of a vehicle that is given as itself, by its id or by its index."""
+    name = vehicle.id if isinstance(vehicle, Vehicle) else vehicle
+    try:
+        index = instance._indices[name] if isinstance(name, str) else operator.index(name)
+    except (KeyError, TypeError):
+        index = -1
+    if isinstance(name, bool) or not 0 <= index < len(instance._indices):
+        raise InvalidSolution(f"vehicles: {name!r:.80} is neither the id nor the index of a vehicle")
+    return index
+
+
+def from_order(instance: Instance, order: object) -> tuple[Solution, bool]:
+    """Its earliest schedule, and whether that meets every deadline."""
+    if not isinstance(order, Iterable) or isinstance(order, str | bytes | set | frozenset):
+        raise InvalidSolution(f"vehicles: {order!r:.80} is neither a solution nor a passing order")
+    entries, is_timely = instance._native.schedule([index_of(instance, vehicle) for vehicle in order])
+    return from_values(instance, entries), is_timely
+
+
+def check(instance: Instance, solution: Mapping[str, Any] | Iterable[Any] | None) -> float:
+    """The objective of a solution, or of the earliest schedule of a passing order.
+
+    Raises `InvalidSolution`, which names the broken rule. The checker shares no code with any solver.
+    """
+    native = require(instance)._native
+    if not isinstance(solution, Mapping):
+        solution, _ = from_order(instance, solution)
+    return native.check(to_json(solution))

@@ -1,0 +1,97 @@
+//! One simulation, with the film of a part of it.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+
+use pyo3::prelude::*;
+
+use super::errors::raised;
+use super::figure::Figure;
+use super::solver::registry_with;
+use super::wait::{Interrupt, Progress, watch};
+use super::{Given, pairs};
+use crate::InputError;
+use crate::files::output;
+use crate::problem::Time;
+use crate::report::{figure, replay};
+use crate::sim::film::Film;
+use crate::sim::{self, Measures, Scenario};
+use crate::solver::external::resident;
+use crate::worker::Aborted;
+
+#[pyclass(frozen, module = "giveway._native")]
+pub struct Simulation {
+    title: String,
+    measures: Measures,
+    film: Option<Film>,
+}
+
+impl Simulation {
+    fn film(&self) -> Result<&Film, InputError> {
+        let film = self.film.as_ref().filter(|film| !film.frames.is_empty());
+        film.ok_or_else(|| InputError::at("show", "the simulation was over by then"))
+    }
+}
+
+#[pymethods]
+impl Simulation {
+    #[new]
+    fn new(
+        scenario: PathBuf,
+        given: Given,
+        seed: u64,
+        controller: &str,
+        externals: &str,
+        filmed: [f64; 2],
+        bar: &Bound<PyAny>,
+    ) -> PyResult<Self> {
+        let [from, to] = filmed.map(Time::nearest);
+        let progress = Progress::default();
+        let work = |interrupt: &Interrupt| {
+            let configured = sim::configure(controller, &registry_with(externals)?.0)?;
+            let scenario = Scenario::load(&scenario, &pairs(&given), seed)?;
+            let watcher = |period: Range<Time>, now: Time| {
+                for (count, time) in [(&progress.total, period.end), (&progress.done, now)] {
+                    count.store((time - period.start).seconds() as usize, Ordering::Relaxed);
+                }
+                anyhow::ensure!(!interrupt.load(Ordering::Relaxed), Aborted::Interrupted);
+                Ok(())
+            };
+            let result = sim::run(&scenario, &configured, Some(from..to), &watcher);
+            resident::dismiss_all();
+            let (measures, film) = result?;
+            Ok(Self {
+                title: format!("{} under {controller}, seed {seed}", scenario.name),
+                measures,
+                film,
+            })
+        };
+        watch(bar.py(), || progress.show(bar), work)
+    }
+
+    fn title(&self) -> &str {
+        &self.title
+    }
+
+    fn measures(&self) -> Vec<(&str, f64)> {
+        self.measures.iter().collect()
+    }
+
+    fn fault(&self) -> Option<String> {
+        self.measures.fault()
+    }
+
+    fn draw(&self) -> PyResult<Figure> {
+        Ok(Figure(figure::trajectories::draw(
+            self.film()?,
+            self.title.clone(),
+        )))
+    }
+
+    fn write_replay(&self, path: PathBuf) -> PyResult<()> {
+        let page = replay::render(self.film()?, &self.title);
+        page.and_then(|page| output::write(&path, page))
+            .map_err(raised)
+    }
+}

@@ -1,0 +1,53 @@
+//! A solver for single runs outside a study, each in a worker.
+
+use std::sync::atomic::AtomicBool;
+
+use super::{Aborted, Finished, Job, Supervisor, Task, run};
+use crate::problem::Instance;
+use crate::solver::external::External;
+use crate::solver::{Configured, Limits};
+
+/// It keeps its workers, and so its persistent programs, until it is dropped.
+pub struct Isolated {
+    pub solver: Configured,
+    /// Those that its specification may name.
+    externals: Vec<External>,
+    supervisor: Supervisor,
+}
+
+impl Isolated {
+    pub fn new(solver: Configured, externals: Vec<External>) -> Self {
+        Self {
+            solver,
+            externals,
+            supervisor: Supervisor::new(1),
+        }
+    }
+
+    pub fn solve(
+        &self,
+        instance: &Instance,
+        limits: Limits,
+        interrupt: &AtomicBool,
+    ) -> Result<Finished, Aborted> {
+        let job = Job {
+            task: Task::Solve,
+            spec: self.solver.spec().into(),
+            externals: self.externals.clone(),
+            limits,
+            may_spawn: self.solver.description.has_foreign_code(),
+        };
+        let text = instance.to_one_line();
+        run(&job, Some(instance), &text, &self.supervisor, interrupt)
+    }
+}
+
+#[cfg(feature = "cli")]
+impl From<Finished> for crate::conformance::Trial {
+    fn from(finished: Finished) -> Self {
+        Self {
+            outcome: finished.outcome,
+            was_killed: finished.was_killed,
+        }
+    }
+}

@@ -1,0 +1,35 @@
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::generate::generate;
+use crate::solver::context::interrupt_this_thread_by;
+use crate::solver::{Limit, Limits, Registry, solve};
+
+#[test]
+fn every_native_solver_gives_in_to_an_interrupt() {
+    let registry = Registry::default();
+    let instances = [
+        generate("conflict-point", &[("rate", "3000")], 1).unwrap(),
+        generate("knapsack", &[], 1).unwrap(),
+    ];
+    let interrupted = || {
+        interrupt_this_thread_by(&Arc::new(AtomicBool::new(true)));
+        let names = registry.entries().iter().map(|entry| entry.name());
+        for spec in names
+            .filter(|name| !["highs", "cbc", "rolling"].contains(name))
+            .chain(["rolling:inner=mcts"])
+        {
+            let solver = registry.configure(spec).unwrap();
+            for instance in instances.iter().filter(|own| solver.takes(own.problem())) {
+                let outcome = solve(
+                    &solver,
+                    instance,
+                    Limits::within(Duration::from_secs(100_000)),
+                );
+                assert_eq!(outcome.limit, Some(Limit::Time), "{spec}");
+            }
+        }
+    };
+    std::thread::scope(|scope| drop(scope.spawn(interrupted)));
+}
