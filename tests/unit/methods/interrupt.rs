@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use crate::generate::generate;
 use crate::solver::context::interrupt_this_thread_by;
-use crate::solver::{Limit, Limits, Registry, solve};
+use crate::solver::{Limits, Registry, solve};
 
 #[test]
-fn every_native_solver_gives_in_to_an_interrupt() {
+fn every_native_solver_returns_when_an_interrupt_puts_its_clock_forward() {
     let registry = Registry::default();
     let instances = [
         generate("conflict-point", &[("rate", "3000")], 1).unwrap(),
@@ -27,7 +27,7 @@ fn every_native_solver_gives_in_to_an_interrupt() {
                     instance,
                     Limits::within(Duration::from_secs(100_000)),
                 );
-                assert_eq!(outcome.limit, Some(Limit::Time), "{spec}");
+                assert!(outcome.seconds > 1e5, "{spec}");
             }
         }
     };
