@@ -14,10 +14,14 @@ STUDY := instances/studies/bench.toml
 OUT := notebooks-out$(if $(filter command line,$(origin STUDY)),/$(basename $(notdir $(STUDY))))
 RUN_FLAGS := $(if $(JOBS),--jobs $(JOBS))
 
-.PHONY: bench papers peers performance build wheel wheel-installed notebooks quick test test-python test-plugin test-sumo test-slurm test-cpsat test-latex lint microbench packages
+.PHONY: bench figures papers peers performance build wheel wheel-installed notebooks quick test test-python test-browser test-plugin test-sumo test-slurm test-cpsat test-latex lint microbench packages
 
 bench: build
 	$(GIVEWAY) run "$(STUDY)" --out "$(OUT)" $(RUN_FLAGS)
+
+# The pictures of the README.
+figures: bench
+	cp $(foreach name,quality-vs-time-sequencing delay-vs-demand-four-way,"$(OUT)/figures/$(name).png") docs/figures
 
 # Also writes the tables of docs/papers.md.
 papers: build
@@ -84,6 +88,10 @@ test: packages
 test-python: wheel-installed
 	$(PYTEST) tests/python
 
+test-browser: wheel-installed
+	@scripts/install-packages browser
+	$(PYTEST) -m browser tests/python
+
 test-sumo: packages
 	@scripts/install-packages sumo
 	$(TEST) --lib --test cli -- --ignored sumo_engine:: import::judged::
@@ -125,5 +133,5 @@ $(VENV)/installed: Makefile
 $(USER_VENV)/installed: Makefile
 	@scripts/install-packages venv
 	python3 -m venv "$(USER_VENV)"
-	"$(USER_VENV)/bin/pip" $(PIP_INSTALL) pytest gymnasium pyscipopt nbconvert ipykernel
+	"$(USER_VENV)/bin/pip" $(PIP_INSTALL) pytest gymnasium pyscipopt nbconvert ipykernel playwright
 	touch "$@"

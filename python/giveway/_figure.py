@@ -38,7 +38,8 @@ class Figure:
         caption = html.escape(self.caption)
         return (
             '<figure style="display: inline-block; vertical-align: top; width: 30em; max-width: 100%; margin: .5em">'
-            f'<img style="width: 100%" alt="{caption}" src="data:image/svg+xml;base64,{image}"></figure>'
+            f'<img style="width: 100%" alt="" src="data:image/svg+xml;base64,{image}">'
+            f'<figcaption style="font-size: smaller">{caption}</figcaption></figure>'
         )
 
 

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::problem::Instance;
+use crate::report::chart::Chart;
 use crate::report::escape::printable;
 use crate::study::Event;
 
@@ -29,6 +30,13 @@ pub fn read_instance(path: &Path) -> Result<Instance> {
     let loaded = Instance::read(path)?;
     loaded.warning.into_iter().for_each(warn);
     Ok(loaded.instance)
+}
+
+/// The image has no title, so its caption is printed.
+pub fn save_figure(chart: &Chart, path: &Path) -> Result<()> {
+    chart.save(path)?;
+    eprintln!("caption: {}", chart.caption());
+    Ok(())
 }
 
 /// Prints the events of a study that are text.

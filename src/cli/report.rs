@@ -8,6 +8,9 @@ use super::print::{say, warn};
 use crate::InputError;
 use crate::report::Results;
 use crate::report::escape::printable;
+use crate::study::file::Study;
+use crate::study::presentation::Presentation;
+use crate::study::store::Store;
 
 const MOST_CONTRADICTIONS: usize = 20;
 
@@ -19,6 +22,10 @@ pub struct Arguments {
     /// Where to write; by default, into the folder, if there is only one
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Take labels, figures and tables from this study file; by default, from the one that made the
+    /// first folder, as it is now
+    #[arg(long, value_name = "FILE")]
+    study: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -26,12 +33,45 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (Some(out), _) | (None, [out]) => out,
         (None, _) => return Err(InputError::new("a report on several folders needs --out").into()),
     };
-    write(&arguments.folders, out, &[])
+    let presentation = match &arguments.study {
+        Some(path) => Some(Study::read(path)?.presentation()),
+        None => edited_presentation(&arguments.folders[0])?,
+    };
+    write(
+        &Results::load_as(&arguments.folders, presentation)?,
+        out,
+        &[],
+    )
+}
+
+/// That of the folder's study file, if it is still there, still has its name, and has been edited.
+fn edited_presentation(folder: &Path) -> Result<Option<Presentation>> {
+    let plan = Store::at(folder).read_plan()?;
+    let Some(path) = plan.study.map(PathBuf::from).filter(|path| path.is_file()) else {
+        return Ok(None);
+    };
+    let study = Study::read(&path).inspect_err(|error| {
+        warn(format!(
+            "the stored labels, figures and tables are used: {error}"
+        ))
+    });
+    let presentation = study
+        .ok()
+        .filter(|study| study.name() == plan.name)
+        .map(|study| study.presentation());
+    let edited = presentation.filter(|presentation| *presentation != plan.presentation);
+    if edited.is_some() {
+        eprintln!(
+            "labels, figures and tables are those of {}",
+            printable(&path.to_string_lossy())
+        );
+    }
+    Ok(edited)
 }
 
 /// Skips the warnings that have been `said`.
-pub fn write(folders: &[PathBuf], out: &Path, said: &[String]) -> Result<()> {
-    let report = Results::load(folders)?.write(out)?;
+pub fn write(results: &Results, out: &Path, said: &[String]) -> Result<()> {
+    let report = results.write(out)?;
     report
         .summaries
         .iter()

@@ -10,6 +10,7 @@ use super::print::say;
 use super::progress::Progress;
 use super::{interrupt, report};
 use crate::InputError;
+use crate::report::Results;
 use crate::study::Runner;
 use crate::study::runner::{Place, Request};
 use crate::study::slurm::State;
@@ -67,7 +68,7 @@ pub fn run(arguments: &Arguments, runner: Runner) -> Result<()> {
     let held = held?;
     match held.state {
         State::Complete => report::write(
-            std::slice::from_ref(&arguments.out),
+            &Results::load(std::slice::from_ref(&arguments.out))?,
             &arguments.out,
             &warnings,
         )?,

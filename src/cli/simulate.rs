@@ -6,7 +6,7 @@ use anyhow::Result;
 use serde_json::{Value, json};
 
 use super::externals::Externals;
-use super::print::{say, warn};
+use super::print::{save_figure, say, warn};
 use crate::InputError;
 use crate::files::output;
 use crate::problem::Time;
@@ -99,7 +99,7 @@ pub fn run(arguments: &Arguments, mut registry: Registry) -> Result<()> {
         output::write(path, replay::render(&film, &title)?)?;
     }
     if let Some(path) = &arguments.plot {
-        figure::trajectories::draw(&film, title).save(path)?;
+        save_figure(&figure::trajectories::draw(&film, title), path)?;
     }
     Ok(())
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::externals::{EXTERNAL, Externals, parse_memory, parse_time_limit};
 use super::interrupt;
-use super::print::{read_instance, say, warn};
+use super::print::{read_instance, save_figure, say, warn};
 use crate::InputError;
 use crate::files::output;
 use crate::problem::Instance;
@@ -92,7 +92,7 @@ pub fn run(arguments: &Arguments, registry: Registry) -> Result<()> {
     if let Some(path) = &arguments.plot {
         let objective = outcome.objective.unwrap_or_default();
         let note = format!("{spec}: {}, objective {objective}.", outcome.status);
-        figure::solution::draw(&instance, solution, note)?.save(path)?;
+        save_figure(&figure::solution::draw(&instance, solution, note)?, path)?;
     }
     Ok(())
 }

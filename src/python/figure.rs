@@ -13,7 +13,7 @@ pub struct Figure(pub Chart);
 #[pymethods]
 impl Figure {
     fn caption(&self) -> String {
-        format!("{}. {}", self.0.title, self.0.note)
+        self.0.caption()
     }
 
     fn svg(&self, py: Python) -> PyResult<String> {

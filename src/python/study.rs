@@ -110,8 +110,10 @@ impl Results {
     }
 
     fn figures(&self, py: Python) -> PyResult<Vec<(String, Figure)>> {
-        let charts = wait(py, || self.0.charts(&mut Vec::new()))?.into_iter();
-        Ok(charts.map(|(name, chart)| (name, Figure(chart))).collect())
+        let figures = wait(py, || self.0.figures(&mut Vec::new()))?.into_iter();
+        Ok(figures
+            .map(|figure| (figure.name, Figure(figure.chart)))
+            .collect())
     }
 
     fn write_report(&self, py: Python, out: PathBuf) -> PyResult<Vec<String>> {

@@ -10,9 +10,10 @@ use polars::prelude::{
 use super::frame::{self, number_name, text_name};
 use super::means::Averaged;
 use super::run::Run;
+use super::units;
 use crate::InputError;
 use crate::files::input;
-use crate::study::presentation::Scalar;
+use crate::study::presentation::{Filter, Presentation, Scalar, named};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Better {
@@ -23,9 +24,13 @@ pub enum Better {
 #[derive(Default)]
 pub struct Column {
     pub name: String,
+    /// In the headings of CSV files, which programs read, and so no label changes.
+    pub field: String,
     pub label: String,
     /// A column in `%` holds fractions, and is multiplied by 100 for display.
     pub unit: Option<String>,
+    /// From its own unit to the one that the study has chosen.
+    pub conversion: Option<f64>,
     pub better: Option<Better>,
     pub is_whole: bool,
     pub is_text: bool,
@@ -103,18 +108,71 @@ impl Column {
     }
 
     fn display_factor(&self) -> f64 {
-        if self.unit.as_deref() == Some("%") {
+        let percent = if self.unit.as_deref() == Some("%") && self.conversion.is_none() {
             100.0
         } else {
             1.0
+        };
+        percent * self.conversion.unwrap_or(1.0)
+    }
+
+    /// As a row or a category is named: a number in the unit that is displayed, or a text's label.
+    pub fn name_of(&self, run: &Run, presentation: &Presentation) -> Option<String> {
+        Some(match (self.value(run)?, self.shown(run)) {
+            (_, Some(number)) if self.display_factor() != 1.0 => {
+                format!("{number:.5e}").parse::<f64>().ok()?.to_string()
+            }
+            (Scalar::Text(text), _) if self.is_of_solver() => presentation.solver_label(&text),
+            (Scalar::Text(text), _) => presentation.label(&text).into(),
+            (value, _) => value.to_string(),
+        })
+    }
+
+    /// Its unit after a space, or nothing.
+    pub fn suffix(&self) -> String {
+        self.unit.iter().map(|unit| format!(" {unit}")).collect()
+    }
+
+    /// Whether it is a time that a computer took.
+    pub fn is_run_time(&self) -> bool {
+        self.name.ends_with("seconds") || self.name == "primal_integral"
+    }
+
+    /// Whether its unit is left to suit its values.
+    pub fn has_own_time_unit(&self) -> bool {
+        self.is_run_time() && self.conversion.is_none()
+    }
+
+    /// Its label within a sentence, in which an abbreviation keeps its capitals.
+    pub fn phrase(&self) -> String {
+        let mut letters = self.label.chars();
+        match (letters.next(), letters.as_str()) {
+            (Some(first), rest) if rest.starts_with(char::is_lowercase) => {
+                format!("{}{rest}", first.to_lowercase())
+            }
+            _ => self.label.clone(),
         }
+    }
+
+    /// What a study's table has for it. There, `seconds` also means the time that is charged.
+    pub fn entry_in<'a, T>(&self, table: &'a IndexMap<String, T>) -> Option<&'a T> {
+        let alias = || named(table, "seconds").filter(|_| self.name == "charged_seconds");
+        named(table, &self.name).or_else(alias)
     }
 
     /// Its label with its unit.
     pub fn heading(&self) -> String {
+        self.with_unit(&self.label)
+    }
+
+    pub fn field_heading(&self) -> String {
+        self.with_unit(&self.field)
+    }
+
+    fn with_unit(&self, name: &str) -> String {
         match &self.unit {
-            Some(unit) => format!("{} ({unit})", self.label),
-            None => self.label.clone(),
+            Some(unit) => format!("{name} ({unit})"),
+            None => name.into(),
         }
     }
 
@@ -212,6 +270,57 @@ impl Columns {
             };
         }
         Ok((table, Self(columns)))
+    }
+
+    /// Takes a study's labels and units, and returns a warning for each unit that it cannot.
+    pub fn present(&mut self, presentation: &Presentation) -> Vec<String> {
+        let names = presentation.units.keys().chain(presentation.ranges.keys());
+        let mut warnings = Vec::from_iter(
+            names.filter_map(|name| Some(format!("report: {}", self.get(name).err()?))),
+        );
+        for column in self.0.values_mut() {
+            if let Some(label) = column.entry_in(&presentation.labels) {
+                column.label = label.clone();
+            }
+            let Some(unit) = column.entry_in(&presentation.units) else {
+                continue;
+            };
+            match column.unit.as_deref() {
+                Some(own) if own == "%" && unit == own => continue,
+                Some(own) if let Some(factor) = units::conversion(own, unit) => {
+                    column.conversion = Some(factor)
+                }
+                Some(own) => {
+                    warnings.push(format!(
+                        "report.units: `{}` is in {own}, which cannot be converted to {unit}",
+                        column.name
+                    ));
+                    continue;
+                }
+                None => column.conversion = Some(1.0),
+            }
+            column.unit = Some(unit.clone());
+        }
+        warnings
+    }
+
+    /// Whether a run has one of the wanted values in each column.
+    pub fn matcher<'a>(
+        &'a self,
+        filter: &Filter,
+    ) -> Result<impl Fn(&Run) -> bool + use<'a>, InputError> {
+        let tests = filter
+            .iter()
+            .map(|(name, values)| Ok((self.get(name)?, values.texts())));
+        let tests: Vec<(&Column, Vec<String>)> = tests.collect::<Result<_, InputError>>()?;
+        Ok(move |run: &Run| {
+            let holds = |(column, wanted): &(&Column, Vec<String>)| {
+                column
+                    .value(run)
+                    .is_some_and(|value| wanted.contains(&value.to_string()))
+            };
+            tests.iter().all(holds)
+        })
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Column> {

@@ -9,6 +9,7 @@ use super::columns::{Column, Definition, Source};
 use super::frame::{INSTANCE, SOLVER, no_number, number, only_if};
 use super::means::steady_mean;
 use super::run::Run;
+use crate::files::input::keyword;
 use crate::sim;
 use crate::study::presentation::Scalar;
 
@@ -220,7 +221,8 @@ fn option(name: &str, unit: Option<&str>) -> Definition {
 fn define(name: &str, label: &str, unit: &str, source: Source) -> Definition {
     let column = Column {
         name: name.into(),
-        label: label.into(),
+        field: label.into(),
+        label: plain_english(name).unwrap_or_else(|| label.into()),
         unit: (!unit.is_empty()).then(|| unit.into()),
         ..Column::default()
     };
@@ -258,6 +260,43 @@ impl Definition {
         self.column.better = Some(better);
         self
     }
+}
+
+/// The names that are no English as they stand.
+const LABELS: [(&str, &str); 14] = [
+    ("per-stream", "Vehicles in each stream"),
+    ("rate", "Arrival rate"),
+    ("load", "Load factor"),
+    ("room", "Room in the exits"),
+    ("exits", "Kind of exits"),
+    ("opposite", "Opposite lanes"),
+    ("left", "Share of left turns"),
+    ("right", "Share of right turns"),
+    ("long", "Share of long vehicles"),
+    ("fleet", "Vehicles in the fleet"),
+    ("inner", "Inner solver"),
+    ("priority-delay", "Delay of priority vehicles"),
+    ("vulnerable-delay", "Delay of vulnerable users"),
+    ("non-compliance", "Non-compliance"),
+];
+
+fn plain_english(name: &str) -> Option<String> {
+    if let Some(location) = name.strip_prefix("visits_") {
+        return Some(format!(
+            "Visits to {}",
+            subscripted(&location.to_uppercase())
+        ));
+    }
+    let known = LABELS.iter().find(|(own, _)| *own == keyword(name));
+    known.map(|(_, label)| (*label).into())
+}
+
+/// Of AROW's locations, such as `S2_1`.
+pub fn subscripted(location: &str) -> String {
+    location
+        .replace("_1", "₁")
+        .replace("_2", "₂")
+        .replace("_3", "₃")
 }
 
 fn capitalised(name: &str) -> String {

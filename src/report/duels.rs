@@ -59,15 +59,15 @@ pub fn table(showings: &DataFrame, results: &Results) -> Result<Table> {
         for (index, duel) in duels.iter().enumerate() {
             table.rows.push(vec![
                 Cell::text(duel.subject),
-                Cell::text(&results.solvers[duel.solver].label),
-                Cell::text(&results.solvers[duel.rival].label),
+                Cell::text(results.label(duel.solver)),
+                Cell::text(results.label(duel.rival)),
                 Cell::count(duel.wins),
                 Cell::count(duel.ties),
                 Cell::count(duel.losses),
-                Cell::number(quality_tests[index]),
+                Cell::p_value(quality_tests[index]),
                 Cell::count(duel.faster),
                 Cell::count(duel.slower),
-                Cell::number(time_tests[index]),
+                Cell::p_value(time_tests[index]),
             ]);
         }
     }

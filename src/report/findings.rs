@@ -5,8 +5,10 @@ use anyhow::Result;
 use super::frame::Fact;
 use super::ranking::{Ranking, Standing};
 use super::results::Results;
+use super::significance;
 use super::summary::{Line, Summary};
 use super::table::{are_tied, significant};
+use super::units::duration;
 use crate::study::plan::Subject;
 
 const MOST_FAMILIES: usize = 12;
@@ -15,7 +17,18 @@ pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec
     let problems = ranking.standings.chunk_by(|a, b| a.subject == b.subject);
     let mut findings = Vec::from_iter(problems.filter_map(|standings| winners(standings, results)));
     let families = summary.lines.chunk_by(Line::shares_family);
-    findings.extend(families.take(MOST_FAMILIES).filter_map(leaders));
+    findings.extend(
+        families
+            .take(MOST_FAMILIES)
+            .filter_map(|lines| leaders(lines, results)),
+    );
+    if summary
+        .lines
+        .chunk_by(Line::shares_family)
+        .any(|lines| lines.len() > 1)
+    {
+        findings.push(significance::METHOD.into());
+    }
     if results.runs.iter().any(|run| run.reference.is_some()) {
         findings.push(summary.reference_note.clone());
     }
@@ -31,7 +44,7 @@ pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec
 }
 
 fn winners(standings: &[Standing], results: &Results) -> Option<String> {
-    let name = |standing: &Standing| results.solvers[standing.solver].label.as_str();
+    let name = |standing: &Standing| results.label(standing.solver);
     let percent = |standing: &Standing| format!("{:.0}%", 100.0 * standing.score);
     let ranked = &standings[..standings.partition_point(|standing| standing.rank.is_some())];
     let (first, rest) =
@@ -61,8 +74,12 @@ fn winners(standings: &[Standing], results: &Results) -> Option<String> {
 }
 
 /// Who does best on a family, among the solvers with a sound result on all of it.
-fn leaders(lines: &[Line]) -> Option<String> {
-    let (family, is_simulation) = (lines[0].family(), lines[0].subject() == Subject::Simulation);
+fn leaders(lines: &[Line], results: &Results) -> Option<String> {
+    let name = |line: &Line| results.label(line.runs[0].solver_index);
+    let (family, is_simulation) = (
+        results.presentation.label(lines[0].family()),
+        lines[0].subject() == Subject::Simulation,
+    );
     let merit = |line: &Line| {
         let quality = if is_simulation { line.delay } else { line.gap };
         let is_sound =
@@ -78,7 +95,14 @@ fn leaders(lines: &[Line]) -> Option<String> {
         .iter()
         .filter(takes_part)
         .filter(|line| merit(line).is_none());
-    let left_out = not_compared(others.map(Line::solver));
+    let left_out = not_compared(others.map(name));
+    let lead = |winner: &Line| {
+        let others = rivals
+            .iter()
+            .map(|&(line, _)| line)
+            .filter(|line| !std::ptr::eq(*line, winner));
+        significance::of_lead(winner, &Vec::from_iter(others), name)
+    };
     let least = rivals
         .iter()
         .map(|&(_, (quality, _))| quality)
@@ -87,10 +111,11 @@ fn leaders(lines: &[Line]) -> Option<String> {
         .iter()
         .filter(|&&(_, (quality, _))| are_tied(quality, least));
     if is_simulation {
-        let names = listed(best.map(|(line, _)| line.solver()));
+        let lead = lead(best.clone().next()?.0);
+        let names = listed(best.map(|(line, _)| name(line)));
         let delay = significant(least);
         return Some(format!(
-            "On {family}, the lowest mean delay is {delay} s, under {names}.{left_out}"
+            "On {family}, the lowest mean delay is {delay} s, under {names}. {lead}{left_out}"
         ));
     }
 
@@ -108,19 +133,23 @@ fn leaders(lines: &[Line]) -> Option<String> {
         }
         _ => String::new(),
     };
-    let names = listed(first.iter().map(|(line, _)| line.solver()));
-    let (gap, seconds) = (significant(100.0 * least), significant(soonest));
+    let names = listed(first.iter().map(|(line, _)| name(line)));
+    let lead = lead(first.first()?.0);
+    let (gap, seconds) = (significant(100.0 * least), duration(soonest, None));
     Some(format!(
-        "On {family}, the lowest mean gap, {gap}%, is reached soonest by {names}, in {seconds} s.\
-         {saving}{left_out}"
+        "On {family}, the lowest mean gap, {gap}%, is reached soonest by {names}, in {seconds}.\
+         {saving} {lead}{left_out}"
     ))
 }
 
-fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    const MOST: usize = 6;
+pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    listed_up_to(6, names)
+}
+
+pub fn listed_up_to<'a>(most: usize, names: impl Iterator<Item = &'a str>) -> String {
     match &Vec::from_iter(names)[..] {
-        all if all.len() > MOST => {
-            format!("{} and {} more", all[..MOST].join(", "), all.len() - MOST)
+        all if all.len() > most + 1 => {
+            format!("{} and {} more", all[..most].join(", "), all.len() - most)
         }
         [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
         one => one.concat(),

@@ -68,10 +68,10 @@ fn delays(runs: &[&Run], baseline: &str, discredited: &FxHashSet<usize>) -> Opti
         |run: &&&Run| run.solver.label.eq_ignore_ascii_case(baseline) && run.is_solved();
     let usual: Vec<&&Run> = runs.iter().filter(is_baseline).collect();
     let each = |value: Value| value.to_f64() / vehicles;
+    // Otherwise the objective is not the total delay, and its bound is none on delay.
     let delay = |run: &&&Run| {
-        let delay = run.measure("mean_delay")?;
-        // Otherwise the objective is not the total delay, and its bound is none on delay.
-        ((delay - each(run.objective()?)).abs() <= 1e-9 * delay).then_some(delay)
+        run.measure("mean_delay")
+            .filter(|_| run.sums_delays() == Some(true))
     };
     let trusted = runs
         .iter()

@@ -87,6 +87,20 @@ impl Merged {
         }
     }
 
+    /// Those of equal rank keep their order. No folder can be added afterwards.
+    pub fn sort_solvers(&mut self, rank: impl Fn(&PlannedSolver) -> usize) {
+        let mut solvers = Vec::from_iter(std::mem::take(&mut self.solvers).into_iter().enumerate());
+        solvers.sort_by_cached_key(|(_, solver)| rank(solver));
+        let mut places = vec![0; solvers.len()];
+        for (place, (earlier, solver)) in solvers.into_iter().enumerate() {
+            places[earlier] = place;
+            self.solvers.push(solver);
+        }
+        self.runs
+            .iter_mut()
+            .for_each(|(run, _)| run.solver = places[run.solver]);
+    }
+
     /// The same run from another folder is one more repeat, unless it is a copy of the same record.
     fn add_run(&mut self, run: PlannedRun, record: Option<Stored>) {
         self.limits.insert(

@@ -6,6 +6,7 @@
 
 pub(crate) mod chart;
 pub(crate) mod columns;
+pub(crate) mod contents;
 mod definitions;
 mod duels;
 pub(crate) mod escape;
@@ -20,15 +21,19 @@ pub(crate) mod latex;
 mod means;
 mod merge;
 pub(crate) mod overview;
+pub(crate) mod paper;
 pub(crate) mod pivot;
+mod printed;
 pub(crate) mod ranking;
 pub(crate) mod replay;
 mod results;
 mod row;
 mod run;
+mod significance;
 pub(crate) mod statistics;
 pub(crate) mod summary;
 pub(crate) mod table;
+pub(crate) mod units;
 mod write;
 
 pub use self::results::Results;

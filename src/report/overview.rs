@@ -130,7 +130,9 @@ fn solvers(
             failed => Cell::count(failed),
         }),
         field("Gap (%)", Lower, move |line| cell(percent(line.gap))),
-        field("Time (s)", Lower, move |line| cell(line.seconds)),
+        field("Time (s)", Lower, move |line| {
+            cell(line.seconds).in_time_units()
+        }),
         field("Delay (s)", Lower, move |line| cell(line.delay)),
         field(&saved, Higher, move |line| cell(percent(line.reduction))),
     ];
@@ -155,7 +157,7 @@ fn solvers(
     if families.any(|lines| lines.iter().any(is_idle_baseline) && lines.iter().any(has_no_ratio)) {
         note += " There is none where the baseline has no delay at all.";
     }
-    let table = of_solvers(summary, fields, &note)?;
+    let table = of_solvers(summary, results, fields, &note)?;
     Some(table.named("summary", "Solvers by family"))
 }
 
@@ -164,12 +166,18 @@ fn times(summary: &Summary, results: &Results) -> Option<Table> {
         field("Timed out", None, |line| {
             out_of(line.counts.timed_out, line)
         }),
-        field("Mean (s)", Lower, |line| Cell::mean(line.seconds)),
-        field("SGM (s)", Lower, |line| Cell::mean(line.shifted)),
-        field("SGM, common (s)", Lower, |line| Cell::mean(line.common)),
+        field("Mean (s)", Lower, |line| {
+            Cell::mean(line.seconds).in_time_units()
+        }),
+        field("SGM (s)", Lower, |line| {
+            Cell::mean(line.shifted).in_time_units()
+        }),
+        field("SGM, common (s)", Lower, |line| {
+            Cell::mean(line.common).in_time_units()
+        }),
         field("Common", None, |line| Cell::count(line.common.instances)),
         field("Primal integral (s)", Lower, |line| {
-            Cell::mean(line.integral)
+            Cell::mean(line.integral).in_time_units()
         }),
     ];
     let note = format!(
@@ -177,7 +185,7 @@ fn times(summary: &Summary, results: &Results) -> Option<Table> {
          except under common, which takes only the instances that every solver finished.",
         results.presentation.shift
     );
-    let table = of_solvers(summary, fields, &note)?;
+    let table = of_solvers(summary, results, fields, &note)?;
     Some(table.named("times", "Solve times"))
 }
 
@@ -192,7 +200,7 @@ fn controllers(
     })];
     for (index, name) in SIMULATION_MEASURES.into_iter().enumerate() {
         if let Ok(column) = results.columns.get(name) {
-            fields.push(field(&column.heading(), column.better, move |line| {
+            fields.push(field(&column.field_heading(), column.better, move |line| {
                 cell(line.simulated[index])
             }));
         }
@@ -200,17 +208,22 @@ fn controllers(
     let lines = shown(summary, |subject| subject == Subject::Simulation)?;
     let table = Table {
         note: note.into(),
-        ..lay_out(&lines, ["Scenario", "Controller"], fields)
+        ..lay_out(results, &lines, ["Scenario", "Controller"], fields)
     };
     Some(table.named("simulations", "Controllers by scenario"))
 }
 
-fn of_solvers(summary: &Summary, fields: Vec<Field>, note: &str) -> Option<Table> {
+fn of_solvers(
+    summary: &Summary,
+    results: &Results,
+    fields: Vec<Field>,
+    note: &str,
+) -> Option<Table> {
     let lines = shown(summary, |subject| subject != Subject::Simulation)?;
     let limits = time_limit_note(lines.iter().flat_map(|line| line.runs.iter().copied()));
     Some(Table {
         note: format!("{limits} {note}"),
-        ..lay_out(&lines, ["Family", "Solver"], fields)
+        ..lay_out(results, &lines, ["Family", "Solver"], fields)
     })
 }
 
@@ -223,14 +236,20 @@ fn shown<'a>(summary: &'a Summary, is_wanted: fn(Subject) -> bool) -> Option<Vec
 }
 
 /// Leaves out columns without a value, and marks the best of each family.
-fn lay_out(lines: &[&Line], keys: [&str; 2], mut fields: Vec<Field>) -> Table {
+fn lay_out(results: &Results, lines: &[&Line], keys: [&str; 2], mut fields: Vec<Field>) -> Table {
     fields.retain(|field| lines.iter().any(|line| (field.cell)(line).value.is_some()));
     let mut table = Table::with_headings(keys);
     table
         .headings
         .extend(fields.iter().map(|field| field.heading.clone()));
     let row = |line: &&Line| {
-        let mut row = vec![Cell::text(line.family()), Cell::text(line.solver())];
+        let mut row = Vec::from(
+            [
+                results.presentation.label(line.family()),
+                results.label(line.runs[0].solver_index),
+            ]
+            .map(Cell::text),
+        );
         row.extend(fields.iter().map(|field| (field.cell)(line)));
         row
     };

@@ -96,7 +96,7 @@ impl Ranking {
             vec![
                 Cell::text(standing.subject),
                 standing.rank.map_or(Cell::number(None), Cell::count),
-                Cell::text(&results.solvers[standing.solver].label),
+                Cell::text(results.label(standing.solver)),
                 Cell::mean(score),
                 Cell::count(standing.instances),
                 Cell::count(standing.best),

@@ -13,6 +13,7 @@ use super::chart::{self, Style};
 use super::columns::Columns;
 use super::frame::Frame;
 use super::merge::Merged;
+use super::printed::PrintedValues;
 use super::run::Run;
 use super::{definitions, judge};
 use crate::study::plan::{PlannedRun, PlannedSolver};
@@ -34,6 +35,9 @@ pub struct Results {
     pub(super) columns: Columns,
     pub(super) provenances: Vec<Provenance>,
     pub(super) doubts: Vec<String>,
+    labels: Vec<String>,
+    pub(super) printed: PrintedValues,
+    pub(super) stores: Vec<Store>,
 }
 
 impl Results {
@@ -52,6 +56,11 @@ impl Results {
     }
 
     pub(crate) fn load(folders: &[PathBuf]) -> Result<Self> {
+        Self::load_as(folders, None)
+    }
+
+    /// With this presentation in place of the stored one.
+    pub(crate) fn load_as(folders: &[PathBuf], presentation: Option<Presentation>) -> Result<Self> {
         let mut merged = Merged::default();
         for folder in folders {
             let store = Store::at(folder);
@@ -59,8 +68,21 @@ impl Results {
             merged.add(store.read_plan()?, store.read_records()?, &name);
         }
         merged.fill_gaps();
+        let presentation = presentation
+            .or(merged.presentation.take())
+            .unwrap_or_default();
+        merged.sort_solvers(|solver| {
+            presentation
+                .rank(&solver.label)
+                .min(presentation.rank(solver.name()))
+        });
         let instances: Vec<_> = merged.instances.into_iter().map(Arc::new).collect();
         let solvers: Vec<_> = merged.solvers.into_iter().map(Arc::new).collect();
+        let labels = Vec::from_iter(
+            solvers
+                .iter()
+                .map(|solver| presentation.solver_label(&solver.label)),
+        );
         let run = |(row, (planned, record)): (usize, (PlannedRun, _))| Run {
             row,
             record,
@@ -76,14 +98,20 @@ impl Results {
         };
         let mut runs: Vec<Run> = merged.runs.into_iter().enumerate().map(run).collect();
         judge::judge(&mut runs);
-        let presentation = merged.presentation.unwrap_or_default();
+
         let definitions = definitions::of(&runs, &merged.units, &presentation.baseline)?;
-        let (table, columns) = Columns::tabulate(&runs, definitions)?;
+        let (table, mut columns) = Columns::tabulate(&runs, definitions)?;
+        let mut warnings = [merged.warnings, columns.present(&presentation)].concat();
+        let mut printed = PrintedValues::default();
+        for (index, values) in presentation.printed.iter().enumerate() {
+            let refusal = printed.add(values, &runs, &columns).err();
+            warnings.extend(refusal.map(|error| format!("report.printed[{index}]: {error}")));
+        }
 
         let recorded = runs.iter().filter_map(|run| run.record.as_ref());
         let used: IndexSet<&Provenance> = recorded.map(|(_, provenance)| &**provenance).collect();
         let provenances: Vec<Provenance> = used.into_iter().cloned().collect();
-        let mut warnings = merged.warnings;
+
         warnings.extend(doubts(
             &runs,
             &provenances,
@@ -101,6 +129,9 @@ impl Results {
             columns,
             provenances,
             doubts: warnings,
+            labels,
+            printed,
+            stores: folders.iter().map(|folder| Store::at(folder)).collect(),
         })
     }
 
@@ -110,17 +141,13 @@ impl Results {
 
     /// The runs that a study's `where` selects, of solvers that take their instance's problem.
     pub(super) fn select(&self, filter: &Filter) -> Result<Frame<'_>, InputError> {
-        let mut frame = self.frame().filter(|run| run.is_supported);
-        for (name, values) in filter {
-            let column = self.columns.get(name)?;
-            let wanted = values.texts();
-            frame = frame.filter(|run| {
-                column
-                    .value(run)
-                    .is_some_and(|value| wanted.contains(&value.to_string()))
-            });
-        }
-        Ok(frame)
+        let matches = self.columns.matcher(filter)?;
+        Ok(self.frame().filter(|run| run.is_supported && matches(run)))
+    }
+
+    /// As figures and tables call a solver.
+    pub(super) fn label(&self, solver: usize) -> &str {
+        &self.labels[solver]
     }
 
     pub(super) fn contradictions(&self) -> Vec<String> {

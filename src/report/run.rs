@@ -148,6 +148,12 @@ impl Run {
         self.record()?.measures.values.get(name).copied()
     }
 
+    /// Whether its objective is the sum of its delays. `None` without a solution.
+    pub fn sums_delays(&self) -> Option<bool> {
+        let total = self.measure("mean_delay")? * self.instance.vehicles? as f64;
+        Some((total - self.objective()?.to_f64()).abs() <= 1e-9 * total)
+    }
+
     /// What solvers are ranked by first. Less is better.
     pub fn quality(&self) -> f64 {
         if self.instance.subject == Subject::Simulation {

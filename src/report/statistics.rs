@@ -29,6 +29,12 @@ impl Mean {
         self.shortfall().is_some()
     }
 
+    /// Anything narrower is the noise of a sum.
+    pub fn visible_interval(&self) -> Option<f64> {
+        let mean = self.mean?;
+        self.half_interval.filter(|&half| half > 1e-12 * mean.abs())
+    }
+
     /// In a few letters, which [`PARTIAL_NOTE`] explains.
     pub fn shortfall(&self) -> Option<String> {
         if self.instances < self.expected {

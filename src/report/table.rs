@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use comfy_table::CellAlignment;
+use indexmap::IndexMap;
 use serde::Serialize;
 
 use super::columns::Better;
 use super::escape::{defuse, markdown, printable};
 use super::latex;
 use super::statistics::{Mean, PARTIAL_NOTE};
+use super::units::duration;
 use crate::files::output;
 
 /// Marks a mean that is not over all of the instances.
@@ -22,6 +24,8 @@ pub struct Table {
     pub title: String,
     pub note: String,
     pub headings: Vec<String>,
+    /// What people read in place of a heading.
+    pub labels: IndexMap<String, String>,
     pub rows: Vec<Vec<Cell>>,
 }
 
@@ -35,6 +39,12 @@ pub struct Cell {
     /// If it is a mean or a share.
     #[serde(skip)]
     mean: Mean,
+    /// Whether its text has a unit of time, which its heading then needs only in a CSV file.
+    #[serde(skip)]
+    has_unit: bool,
+    /// What a paper gives for it.
+    #[serde(skip)]
+    printed: Option<f64>,
 }
 
 impl Cell {
@@ -91,17 +101,44 @@ impl Cell {
 
     pub fn mean(mean: Mean) -> Self {
         let mut cell = Self::number(mean.mean);
-        // Anything smaller is the noise of a sum.
-        let is_wide = |&(value, half): &(f64, f64)| half > 1e-12 * value.abs();
-        if let Some((value, half)) = mean.mean.zip(mean.half_interval).filter(is_wide) {
-            let is_tiny = cell.text.contains('e');
-            cell.text += &if is_tiny {
-                format!(" ± {half:.0e}")
-            } else {
-                format!(" ± {half:.*}", decimals(value))
-            };
+        if let Some((value, half)) = mean.mean.zip(mean.visible_interval()) {
+            cell.text += &format!(" ± {half:.*}", decimals(value));
         }
         cell.of(mean)
+    }
+
+    /// A mean of seconds, in the unit that reads best.
+    pub fn in_time_units(self) -> Self {
+        let Some(seconds) = self.value else {
+            return self;
+        };
+        let text = duration(seconds, self.mean.visible_interval());
+        Self {
+            text,
+            has_unit: true,
+            ..self
+        }
+        .of(self.mean)
+    }
+
+    pub fn beside_printed(mut self, printed: Option<f64>) -> Self {
+        if let Some(value) = printed {
+            let unit = if self.has_unit { " s" } else { "" };
+            self.text += &format!(" [{}{unit}]", full(value));
+        }
+        Self { printed, ..self }
+    }
+
+    pub fn p_value(value: f64) -> Self {
+        let text = if value < 0.001 {
+            "< 0.001".into()
+        } else {
+            format!("{value:.3}")
+        };
+        Self {
+            text,
+            ..Self::number(value)
+        }
     }
 
     fn of(mut self, mean: Mean) -> Self {
@@ -114,7 +151,7 @@ impl Cell {
     fn csv_field(&self) -> String {
         match self.value {
             Some(value) => full(value),
-            None if self.text == "–" => String::new(),
+            None if self.text == "–" || self.printed.is_some() => String::new(),
             None => defuse(&self.text),
         }
     }
@@ -129,14 +166,14 @@ impl Cell {
 }
 
 fn decimals(value: f64) -> usize {
-    (2.0 - value.abs().log10().floor()).clamp(0.0, 6.0) as usize
+    (2.0 - value.abs().log10().floor()).clamp(0.0, 9.0) as usize
 }
 
 /// Three significant digits, and every digit before the point.
 pub fn significant(value: f64) -> String {
     match value.abs() {
         0.0 => "0".into(),
-        size if size < 1e-3 => format!("{value:.1e}"),
+        size if size < 1e-8 => format!("{value:.1e}"),
         _ => format!("{value:.*}", decimals(value)),
     }
 }
@@ -186,11 +223,35 @@ impl Table {
         self.rows.iter().any(|row| row[column].value.is_some())
     }
 
-    /// The note, with the meaning of the dagger if a cell has one.
+    /// As people see them, above cells that may have their own unit.
+    pub fn shown_headings(&self) -> Vec<String> {
+        let shown = |(column, heading): (usize, &String)| {
+            let has_unit = self.rows.iter().any(|row| row[column].has_unit);
+            let heading = self.labels.get(heading).unwrap_or(heading);
+            heading
+                .strip_suffix(" (s)")
+                .filter(|_| has_unit)
+                .unwrap_or(heading)
+                .into()
+        };
+        self.headings.iter().enumerate().map(shown).collect()
+    }
+
+    /// The note, with the meaning of the signs that its cells have.
     pub fn full_note(&self) -> String {
         let has_partial = self.rows.iter().flatten().any(Cell::is_partial);
         let partial = has_partial.then(|| format!(" {PARTIAL} {PARTIAL_NOTE}"));
-        format!("{}{}", self.note, partial.unwrap_or_default())
+        let has_printed = self
+            .rows
+            .iter()
+            .flatten()
+            .any(|cell| cell.printed.is_some());
+        let printed = if has_printed {
+            " The values that the paper prints are in brackets."
+        } else {
+            ""
+        };
+        format!("{}{printed}{}", self.note, partial.unwrap_or_default())
             .trim()
             .into()
     }
@@ -226,6 +287,11 @@ impl Table {
                     cell.mean.half_interval.map(full).unwrap_or_default()
                 });
             }
+            if cells().any(|cell| cell.printed.is_some()) {
+                add(" printed", |cell| {
+                    cell.printed.map(full).unwrap_or_default()
+                });
+            }
             if cells().any(|cell| cell.mean.lacking > 0) {
                 add(" runs left out", |cell| cell.mean.lacking.to_string());
             }
@@ -257,7 +323,7 @@ impl Table {
         };
         let mut text = format!("**{}**\n\n", markdown(&self.title));
         text += &line(
-            self.headings
+            self.shown_headings()
                 .iter()
                 .map(|heading| markdown(heading))
                 .collect(),
@@ -286,11 +352,11 @@ impl Table {
     #[cfg(feature = "python")]
     pub fn to_html(&self) -> Result<String> {
         const TEMPLATE: &str = "<table><caption>{{ table.title }}</caption><thead><tr>\
-            {% for heading in table.headings %}<th>{{ heading }}</th>{% endfor %}</tr></thead><tbody>\
+            {% for heading in headings %}<th>{{ heading }}</th>{% endfor %}</tr></thead><tbody>\
             {% for row in table.rows %}<tr>{% for cell in row %}<td>\
             {% if cell.is_best %}<b>{{ cell.text }}</b>{% else %}{{ cell.text }}{% endif %}\
             </td>{% endfor %}</tr>{% endfor %}</tbody></table><p><small>{{ note }}</small></p>";
-        let values = minijinja::context! { table => self, note => self.full_note() };
+        let values = minijinja::context! { table => self, headings => self.shown_headings(), note => self.full_note() };
         Ok(minijinja::Environment::new().render_named_str("table.html", TEMPLATE, values)?)
     }
 
@@ -299,7 +365,11 @@ impl Table {
         table
             .load_preset(comfy_table::presets::NOTHING)
             .set_style(comfy_table::TableComponent::HeaderLines, '-');
-        table.set_header(self.headings.iter().map(|heading| printable(heading)));
+        table.set_header(
+            self.shown_headings()
+                .iter()
+                .map(|heading| printable(heading)),
+        );
         table.add_rows(self.rows.iter().map(|row| {
             row.iter()
                 .map(|cell| printable(&cell.text))

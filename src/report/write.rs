@@ -4,18 +4,17 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use indexmap::IndexMap;
 use polars::prelude::DataFrame;
 use polars_io::prelude::{CsvWriter, ParquetWriter, SerWriter};
 use rayon::prelude::*;
 
-use super::chart::Chart;
+use super::contents::{Contents, Figure};
 use super::escape::defuse;
 use super::ranking::Ranking;
 use super::results::Results;
 use super::summary::Summary;
 use super::table::Table;
-use super::{figure, findings, headroom, html, overview, pivot};
+use super::{findings, headroom, html, latex, overview, paper};
 use crate::Error;
 use crate::files::output;
 
@@ -33,8 +32,8 @@ pub(crate) struct Report {
 }
 
 impl Results {
-    /// Writes `runs.csv`, the tables, the figures and `report.html` into a folder, as `giveway
-    /// report` does.
+    /// Writes `runs.csv`, the tables, the figures, `paper.tex` and `report.html` into a folder,
+    /// as `giveway report` does.
     ///
     /// Returns the [warnings](Self::warnings), with one more for each figure or table that could
     /// not be made.
@@ -51,26 +50,31 @@ impl Results {
 
         let ranking = Ranking::of(self)?;
         let standard = [overview::tables(&summary, self), ranking.tables(self)?].concat();
-        let tables = self.tables(standard, &mut warnings);
-        let charts = self.charts(&mut warnings)?;
+        let contents = Contents {
+            tables: self.tables(standard, &mut warnings),
+            figures: self.figures(&mut warnings)?,
+        };
         let mut written = Vec::new();
-        for table in &tables {
+        for (_, table) in &contents.tables {
             written.extend(table.save(&out.join("tables"))?);
         }
-        let save =
-            |(name, chart): &(String, Chart)| chart.save_all(&out.join("figures").join(name));
-        let saved: Vec<_> = charts.par_iter().map(save).collect::<Result<_>>()?;
-        written.extend(saved.concat());
+        let saved = contents
+            .figures
+            .par_iter()
+            .map(|figure| save(figure, &out.join("figures")));
+        written.extend(saved.collect::<Result<Vec<_>>>()?.concat());
         remove_outdated(out, &written)?;
 
         let (contradictions, headroom) = (self.contradictions(), headroom::sentences(self));
+        let findings = [headroom.clone(), findings::of(self, &summary, &ranking)?].concat();
+        let doubts = [&warnings[..], &contradictions].concat();
+        warnings.extend(paper::write(self, &contents, &findings, &doubts, out)?);
         let page = html::Page {
             results: self,
-            findings: [headroom.clone(), findings::of(self, &summary, &ranking)?].concat(),
+            findings,
             contradictions: &contradictions,
             warnings: &warnings,
-            charts: &charts,
-            tables: &tables,
+            contents: &contents,
         };
         output::write(&out.join("report.html"), page.render()?)?;
         Ok(Report {
@@ -101,37 +105,21 @@ impl Results {
         ParquetWriter::new(&mut parquet).finish(&mut self.published(str::to_owned)?)?;
         Ok(parquet)
     }
+}
 
-    /// A study's own table replaces a standard one of the same name.
-    fn tables(&self, standard: Vec<Table>, warnings: &mut Vec<String>) -> Vec<Table> {
-        let named = standard
-            .into_iter()
-            .map(|table| (table.name.clone(), table));
-        let mut tables: IndexMap<String, Table> = named.collect();
-        // A mistake in one table or figure must not cost the rest of the report.
-        for spec in &self.presentation.tables {
-            match pivot::table(self, spec) {
-                Ok(table) => drop(tables.insert(table.name.clone(), table)),
-                Err(error) => warnings.push(format!("table `{}`: {error}", spec.name)),
-            }
-        }
-        tables.into_values().collect()
+/// With its caption, and the LaTeX that includes it.
+fn save(figure: &Figure, folder: &Path) -> Result<Vec<PathBuf>> {
+    let stem = folder.join(&figure.name);
+    let mut paths = figure.chart.save_all(&stem)?;
+    for (extension, text) in [
+        ("txt", figure.chart.caption() + "\n"),
+        ("tex", latex::figure(figure)),
+    ] {
+        let path = stem.with_added_extension(extension);
+        output::write(&path, text)?;
+        paths.push(path);
     }
-
-    pub(crate) fn charts(&self, warnings: &mut Vec<String>) -> Result<Vec<(String, Chart)>> {
-        let mut charts = Vec::new();
-        for (spec, is_requested) in figure::specs(self)? {
-            match figure::draw(self, &spec) {
-                Ok(Some(chart)) => charts.push((spec.name, chart)),
-                Ok(None) if is_requested => {
-                    warnings.push(format!("figure `{}` has no data", spec.name))
-                }
-                Ok(None) => {}
-                Err(error) => warnings.push(format!("figure `{}`: {error}", spec.name)),
-            }
-        }
-        Ok(charts)
-    }
+    Ok(paths)
 }
 
 fn remove_outdated(out: &Path, written: &[PathBuf]) -> Result<()> {

@@ -135,6 +135,9 @@ impl<'a> Expansion<'a> {
             name: self.study.name(),
             command,
             presentation: self.study.presentation(),
+            study: std::path::absolute(&self.study.path)
+                .ok()
+                .and_then(|path| Some(path.to_str()?.into())),
             units: self.roster.units(),
             solvers: self
                 .roster

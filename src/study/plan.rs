@@ -19,6 +19,9 @@ pub struct Plan {
     /// The command that reproduces the study.
     pub command: String,
     pub presentation: Presentation,
+    /// The study file, where a report looks for later edits to that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub study: Option<String>,
     /// The unit of each parameter and option that has one.
     pub units: IndexMap<String, String>,
     pub solvers: Vec<PlannedSolver>,

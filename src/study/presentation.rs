@@ -2,9 +2,13 @@
 //! file.
 
 use indexmap::IndexMap;
-use serde::{Deserialize, Serialize};
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::InputError;
+use crate::files::input::keyword;
+
+const MOST_PARTS: usize = 12;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -17,6 +21,28 @@ pub struct Presentation {
     pub standard_figures: bool,
     pub figures: Vec<FigureSpec>,
     pub tables: Vec<TableSpec>,
+    /// What figures and tables call a solver, a column, a family or any other value.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub labels: IndexMap<String, String>,
+    /// By column.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub units: IndexMap<String, String>,
+    /// The solvers and categories that come first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<String>,
+    /// By column: the ends of its axes.
+    #[serde(skip_serializing_if = "IndexMap::is_empty")]
+    pub ranges: IndexMap<String, [f64; 2]>,
+    #[serde(
+        deserialize_with = "in_any_case",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub width: Option<Width>,
+    /// In points.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub font_size: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub printed: Vec<Printed>,
 }
 
 impl Default for Presentation {
@@ -27,8 +53,38 @@ impl Default for Presentation {
             standard_figures: true,
             figures: Vec::new(),
             tables: Vec::new(),
+            labels: IndexMap::new(),
+            units: IndexMap::new(),
+            order: Vec::new(),
+            ranges: IndexMap::new(),
+            width: None,
+            font_size: None,
+            printed: Vec::new(),
         }
     }
+}
+
+/// In columns of a journal.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Width {
+    Single,
+    Double,
+}
+
+/// Values from a paper, which figures and tables mark beside the results of the same runs.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Printed {
+    pub column: String,
+    #[serde(default, rename = "where")]
+    pub filter: Filter,
+    /// A column, and its value for each of the printed ones. Without it there is one for all runs.
+    pub by: Option<String>,
+    #[serde(default)]
+    pub at: Vec<Scalar>,
+    /// In the column's own unit, and shares in percent.
+    pub values: Vec<f64>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,6 +102,8 @@ pub enum FigureKind {
     Tradeoff,
     Cdf,
     Transitions,
+    /// Other figures, side by side.
+    Panels,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -128,6 +186,7 @@ pub type Filter = IndexMap<String, Values>;
 pub struct FigureSpec {
     pub name: String,
     pub title: Option<String>,
+    #[serde(deserialize_with = "in_any_case")]
     pub kind: FigureKind,
     pub x: Option<String>,
     pub y: Option<String>,
@@ -135,12 +194,37 @@ pub struct FigureSpec {
     pub value: Option<String>,
     /// Columns that split a solver's line into several.
     pub series: Values,
+    #[serde(deserialize_with = "in_any_case")]
     pub log: Option<Log>,
     /// The gap that counts as the target, as a fraction.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tolerance: Option<f64>,
     /// Whether to fit a power law to each line.
     pub fit: bool,
+    /// Sentences for the caption, after the title.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caption: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_label: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_label: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub x_range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub y_range: Option<[f64; 2]>,
+    #[serde(
+        deserialize_with = "in_any_case",
+        skip_serializing_if = "Option::is_none"
+    )]
+    pub width: Option<Width>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub font_size: Option<f64>,
+    /// Whether each series gets a panel. By default, many do.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub multiples: Option<bool>,
+    /// The names of the figures that are its panels.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parts: Vec<String>,
     #[serde(rename = "where")]
     pub filter: Filter,
 }
@@ -153,17 +237,68 @@ pub struct TableSpec {
     pub rows: Values,
     /// With one value, a column for each solver. With several, a column for each value.
     pub values: Values,
+    /// Whether several values each get a column for each solver.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub by_solver: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intervals: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub caption: Option<String>,
     #[serde(rename = "where")]
     pub filter: Filter,
 }
 
 impl Presentation {
+    /// Letter case, hyphens and underscores do not count, as in any key of a study.
+    pub fn label<'a>(&'a self, name: &'a str) -> &'a str {
+        named(&self.labels, name).map_or(name, String::as_str)
+    }
+
+    /// A solver's name up to the last option that has a label, and its other options.
+    fn split<'a>(&self, name: &'a str) -> (&'a str, &'a str) {
+        let cuts = name
+            .rmatch_indices([',', ':'])
+            .map(|(at, _)| (&name[..at], &name[at + 1..]));
+        let mut choices = [(name, "")].into_iter().chain(cuts);
+        let labelled = choices.find(|(stem, _)| named(&self.labels, stem).is_some());
+        labelled.unwrap_or((name, ""))
+    }
+
+    /// The label of a solver also holds where further options are swept.
+    pub fn solver_label(&self, name: &str) -> String {
+        match self.split(name) {
+            (stem, "") => self.label(stem).into(),
+            (stem, options) => format!("{}, {options}", self.label(stem)),
+        }
+    }
+
+    /// Of a solver or category. Those that are not listed come last.
+    pub fn rank(&self, name: &str) -> usize {
+        let (stem, _) = self.split(name);
+        let names = [name, stem, self.label(stem)].map(keyword);
+        let is_it = |listed: &String| names.contains(&keyword(listed));
+        self.order.iter().position(is_it).unwrap_or(usize::MAX)
+    }
+
     pub fn validate(&self) -> Result<(), InputError> {
         if !(0.0..=1e6).contains(&self.shift) {
             return Err(InputError::at(
                 "report.shift",
                 "must be a number of seconds from 0 to 1000000",
             ));
+        }
+        check_size("report", self.font_size)?;
+        for (column, &range) in &self.ranges {
+            check_range(format!("report.ranges.{column}"), Some(range))?;
+        }
+        for (index, printed) in self.printed.iter().enumerate() {
+            let count = printed.by.as_ref().map_or(1, |_| printed.at.len());
+            if printed.values.len() != count
+                || !printed.values.iter().all(|value| value.is_finite())
+            {
+                let cause = "needs one number in `values` or, with `by`, one for each of `at`";
+                return Err(InputError::at(format!("report.printed[{index}]"), cause));
+            }
         }
         check_names("figures", self.figures.iter().map(|figure| &figure.name))?;
         check_names("tables", self.tables.iter().map(|table| &table.name))?;
@@ -178,6 +313,15 @@ impl Presentation {
                     place,
                     "must be a fraction below 1, such as 0.05 for 5%",
                 ));
+            }
+            check_size(&format!("figures[{index}]"), figure.font_size)?;
+            check_range(format!("figures[{index}].x_range"), figure.x_range)?;
+            check_range(format!("figures[{index}].y_range"), figure.y_range)?;
+            if (figure.kind == FigureKind::Panels) != (1..=MOST_PARTS).contains(&figure.parts.len())
+            {
+                let cause =
+                    format!("the kind `panels`, and no other, needs 1 to {MOST_PARTS} `parts`");
+                return Err(InputError::at(format!("figures[{index}]"), cause));
             }
             let needed = match figure.kind {
                 FigureKind::Line | FigureKind::Scatter => vec![x, y],
@@ -203,6 +347,36 @@ impl Presentation {
             )),
             None => Ok(()),
         }
+    }
+}
+
+fn in_any_case<'de, D: Deserializer<'de>, T: DeserializeOwned>(source: D) -> Result<T, D::Error> {
+    let word = Option::<String>::deserialize(source)?.map(|word| keyword(&word));
+    serde_json::from_value(word.into()).map_err(D::Error::custom)
+}
+
+pub fn named<'a, T>(table: &'a IndexMap<String, T>, name: &str) -> Option<&'a T> {
+    let entry = table.iter().find(|(key, _)| keyword(key) == keyword(name));
+    entry.map(|(_, value)| value)
+}
+
+fn check_size(place: &str, points: Option<f64>) -> Result<(), InputError> {
+    match points {
+        Some(points) if !(5.0..=14.0).contains(&points) => Err(InputError::at(
+            format!("{place}.font_size"),
+            "must be from 5 to 14 points",
+        )),
+        _ => Ok(()),
+    }
+}
+
+fn check_range(place: String, range: Option<[f64; 2]>) -> Result<(), InputError> {
+    match range {
+        Some([low, high]) if !(low < high && (high - low).is_finite()) => Err(InputError::at(
+            place,
+            "must be two numbers, the lower one first",
+        )),
+        _ => Ok(()),
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Record {
     pub usage: Usage,
     pub measures: Measures,
     pub log: String,
-    /// No report needs it, and it is most of a record.
+    /// It is most of a record, and is read apart where it is needed.
     #[serde(skip_deserializing)]
     pub solution: Option<serde_json::Value>,
 }

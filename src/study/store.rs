@@ -148,6 +148,31 @@ impl Store {
         Ok(paths)
     }
 
+    /// Passes on each stored solution, after its record's id and the time of its end.
+    pub fn read_solutions(&self, mut hear: impl FnMut(&str, i64, &str)) -> Result<()> {
+        #[derive(Deserialize)]
+        struct Line<'a> {
+            id: &'a str,
+            finished: i64,
+            solution: Option<&'a serde_json::value::RawValue>,
+        }
+        for path in self.journals()? {
+            let file =
+                File::open(&path).with_context(|| format!("cannot read {}", path.display()))?;
+            for line in BufReader::new(file).split(b'\n').skip(1) {
+                if let Ok(Line {
+                    id,
+                    finished,
+                    solution: Some(solution),
+                }) = serde_json::from_slice(&line?)
+                {
+                    hear(id, finished, solution.get());
+                }
+            }
+        }
+        Ok(())
+    }
+
     pub fn read_records(&self) -> Result<Records> {
         let mut records = Records::default();
         for path in self.journals()? {

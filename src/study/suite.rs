@@ -25,7 +25,7 @@ pub struct Member {
     pub family: String,
     parameters: Given,
     pub seed: u64,
-    hash: String,
+    pub hash: String,
     pub value: Value,
     pub bound: Value,
     witness: Witness,
@@ -106,7 +106,7 @@ impl Member {
         Ok(())
     }
 
-    fn solution(&self, instance: &Instance) -> Option<Solution> {
+    pub fn solution(&self, instance: &Instance) -> Option<Solution> {
         let letters = match &self.witness {
             Witness::Letters(letters) => letters,
             Witness::Delays(delays) => {

@@ -6,7 +6,7 @@ use crate::support::{BEST, Output, POOR, Sandbox, print};
 
 #[test]
 #[ignore = "needs pdflatex"]
-fn every_table_compiles_and_fits_an_article_whatever_its_labels() {
+fn every_table_and_the_paper_compile_and_fit_whatever_the_labels() {
     let sandbox = Sandbox::new();
     let (best, poor, long) = (print(BEST, ""), print(POOR, ""), "W".repeat(70));
     let labels = [
@@ -41,14 +41,77 @@ fn every_table_compiles_and_fits_an_article_whatever_its_labels() {
     assert!(body.contains("wide.tex") && body.contains("summary.tex"));
     let preamble = "\\documentclass{article}\\usepackage{booktabs}\\begin{document}";
     sandbox.write("paper.tex", format!("{preamble}\n{body}\\end{{document}}"));
+    compile(&sandbox, ".");
+
+    sandbox.write(
+        "study.toml",
+        sandbox
+            .read("study.toml")
+            .replace("report.standard_figures = false", "name = '50% $_&'"),
+    );
+    sandbox.run("report out --study study.toml").ok();
+    assert!(!compile(&sandbox, "out").contains("Float too large"));
+}
+
+#[test]
+#[ignore = "needs pdflatex"]
+fn the_paper_compiles_as_it_is_and_cites_every_method() {
+    let sandbox = Sandbox::new();
+    let study = r#"
+format = 1
+time_limit = 1
+solvers = ["fcfs", "exact", "mis", "wu-dp", "highs", "cbc", "rolling:inner=obs"]
+instances = [
+    { family = "streams", per_stream = [2, 3], seeds = 2 },
+    { family = "crossing", seeds = 2 },
+]
+simulations = [{ scenario = "wu", controllers = ["cvas", "webster"], duration = 60, seeds = 2 }]
+figures = [{ name = "both_sides", kind = "panels", parts = ["gap-cpcmkp", "gap-sequencing"], width = "double" }]
+"#;
+    sandbox.write("study.toml", study);
+    sandbox.run("run study.toml --out out").ok();
+    compile(&sandbox, "out");
+    let paper = sandbox.read("out/paper.tex");
+    for part in [
+        "4 sequencing instances",
+        "1 s of wall time",
+        "HiGHS 1.",
+        "\\input{figures/both_sides}",
+    ] {
+        assert!(paper.contains(part), "{part}");
+    }
+
+    let mut bibtex = sandbox.command("bibtex", "paper");
+    let said = Output::from(bibtex.current_dir(sandbox.path("out")).output().unwrap()).ok();
+    assert!(!said.out.contains("Warning"), "{}", said.out);
+    compile(&sandbox, "out");
+    let cited = sandbox.read("out/paper.bbl");
+    for key in [
+        "bai2025",
+        "diedie2025",
+        "wu2013",
+        "yan2024",
+        "huangfu2018",
+        "webster1958",
+    ] {
+        assert!(cited.contains(&format!("\\bibitem{{{key}}}")), "{key}");
+    }
+}
+
+/// Twice, for the references. Returns the log.
+#[track_caller]
+fn compile(sandbox: &Sandbox, folder: &str) -> String {
     let mut pdflatex = sandbox.command(
         "pdflatex",
         "-interaction=nonstopmode -halt-on-error paper.tex",
     );
-    Output::from(pdflatex.output().unwrap()).ok();
-    let log = String::from_utf8_lossy(&fs::read(sandbox.path("paper.log")).unwrap()).into_owned();
-    assert!(
-        !log.contains("Overfull \\hbox") && !log.contains("Missing character"),
-        "{log}"
-    );
+    for _ in 0..2 {
+        Output::from(pdflatex.current_dir(sandbox.path(folder)).output().unwrap()).ok();
+    }
+    let log = fs::read(sandbox.path(folder).join("paper.log")).unwrap();
+    let log = String::from_utf8_lossy(&log);
+    for fault in ["Overfull \\hbox", "Missing character", "undefined"] {
+        assert!(!log.contains(fault), "{fault}: {log}");
+    }
+    log.into()
 }

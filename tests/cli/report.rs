@@ -45,7 +45,7 @@ fn hostile_names_stay_text_in_every_format() {
             .read("out/tables/summary.tex")
             .contains(r"${<}$b${>}$\&\_\%${\mathdollar}$")
     );
-    assert!(!sandbox.read("out/report.html").contains("http"));
+    assert!(!sandbox.read("out/report.html").contains("://"));
 }
 
 #[test]
@@ -106,15 +106,54 @@ figures = [
             .map(|name| sandbox.rows(&format!("out/{name}.csv")).len()),
         [2 + 6, 6, 2]
     );
+    let is_same =
+        |file: &str| sandbox.read(&format!("again/{file}")) == sandbox.read(&format!("out/{file}"));
+    sandbox.run("report out --out again").ok();
+    assert!(is_same("report.html") && is_same("paper.tex"));
     std::fs::remove_dir_all(sandbox.path("out/instances")).unwrap();
     sandbox.run("report out --out again").ok();
-    for file in ["runs.csv", "summary.csv", "figures/line.svg", "report.html"] {
-        assert_eq!(
-            sandbox.read(&format!("again/{file}")),
-            sandbox.read(&format!("out/{file}")),
-            "{file}"
-        );
-    }
+    assert!(
+        ["runs.csv", "summary.csv", "figures/line.svg"]
+            .into_iter()
+            .all(is_same)
+    );
+
+    sandbox.write(
+        "study.toml",
+        format!("{study}\nreport.labels = {{ fcfs = 'Queue' }}"),
+    );
+    sandbox.run("report out").ok();
+    assert!(sandbox.read("out/figures/line.svg").contains("Queue"));
+    assert!(
+        sandbox
+            .read("out/figures/line.txt")
+            .starts_with("Mean delay against window. On 8 instances")
+    );
+    assert!(
+        sandbox
+            .read("out/figures/line.tex")
+            .contains("{figures/line.pdf}")
+    );
+    assert!(is_same("runs.csv") && is_same("figures/line.csv"));
+}
+
+#[test]
+fn a_paper_that_is_not_giveways_is_left_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.study("", &["fcfs"], &[]);
+    sandbox.run("run study.toml --out out").ok();
+    let edited = sandbox
+        .read("out/paper.tex")
+        .split_once('\n')
+        .unwrap()
+        .1
+        .to_owned();
+    sandbox.write("out/paper.tex", &edited);
+    sandbox
+        .run("report out")
+        .ok()
+        .says(&["paper.tex is not giveway's own"]);
+    assert_eq!(sandbox.read("out/paper.tex"), edited);
 }
 
 #[test]

@@ -1,82 +1,40 @@
-//! Text, lines and markers in pixels, drawn by plotters. A pixel is 1/300 of an inch.
+//! Draws a scene with plotters, as SVG.
 
 use std::f64::consts::TAU;
-use std::sync::Once;
 
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::element::DashedPathElement;
-use plotters::prelude::*;
+use plotters::prelude::{
+    Circle, Color, DrawingArea, FontTransform, IntoDrawingArea, PathElement, Polygon, RGBColor,
+    Rectangle, SVGBackend, WHITE,
+};
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
+use super::scene::{Item, Pixel, Scene, Text};
 use super::style::{Colour, Shape, Style};
-use crate::report::escape::printable;
 
-pub type Pixel = (i32, i32);
-
-const FAMILY: &str = "DejaVu Sans, Verdana, sans-serif";
+const POINTS_PER_PIXEL: f64 = 72.0 / 300.0;
 /// Lengths of dash and gap.
-const DASHES: [(i32, i32); 4] = [(22, 10), (4, 8), (40, 10), (10, 20)];
-pub const MARKER_RADIUS: i32 = 11;
-pub const INK: Colour = [0, 0, 0];
-pub const PAPER: Colour = [255, 255, 255];
+const DASHES: [(i32, i32); 4] = [(18, 9), (4, 7), (34, 9), (9, 16)];
+const AREA_OPACITY: f64 = 0.2;
 
-/// A size of text, which is also its line height.
-#[derive(Clone, Copy)]
-pub struct Font(pub i32);
-
-impl Font {
-    pub const TITLE: Self = Self(42);
-    pub const BODY: Self = Self(37);
-    pub const SMALL: Self = Self(31);
-
-    fn described(self) -> FontDesc<'static> {
-        static REGISTER: Once = Once::new();
-        REGISTER.call_once(|| {
-            assert!(
-                plotters::style::register_font(FAMILY, FontStyle::Normal, dejavu::sans::regular())
-                    .is_ok()
-            )
-        });
-        (FAMILY, self.0).into_font()
-    }
-
-    pub fn width(self, text: &str) -> i32 {
-        // The font lacks East Asian scripts, for which viewers substitute glyphs that are twice as
-        // wide.
-        let wide = text.chars().filter(|&letter| letter >= '\u{2E80}').count() as i32;
-        self.described()
-            .box_size(text)
-            .map_or(0, |(width, _)| width as i32)
-            + wide * self.0 / 2
-    }
-
-    /// Breaks after spaces and punctuation where it can, and anywhere where it must.
-    pub fn wrap(self, text: &str, width: i32) -> Vec<String> {
-        let mut lines = vec![String::new()];
-        for word in printable(text).split_inclusive([' ', ',', ':', '_', '/']) {
-            let letters = || word.chars().map(String::from).collect();
-            for part in if self.width(word.trim_end()) > width {
-                letters()
-            } else {
-                vec![word.to_owned()]
-            } {
-                match lines.last_mut() {
-                    Some(line)
-                        if line.is_empty()
-                            || self.width(format!("{line}{part}").trim_end()) <= width =>
-                    {
-                        *line += &part
-                    }
-                    _ => lines.push(part),
-                }
-            }
+impl Scene {
+    pub fn to_svg(&self) -> Result<String> {
+        let (mut svg, Self { width, height, .. }) = (String::new(), self);
+        let backend = SVGBackend::with_string(&mut svg, (*width as u32, *height as u32));
+        let canvas = Canvas(backend.into_drawing_area());
+        canvas.0.fill(&WHITE)?;
+        for item in self.backdrop.iter().chain(&self.items) {
+            canvas.item(item)?;
         }
-        lines
-            .iter()
-            .map(|line| line.trim().to_owned())
-            .filter(|line| !line.is_empty())
-            .collect()
+        self.texts.iter().try_for_each(|text| canvas.text(text))?;
+        canvas.0.present()?;
+        drop(canvas);
+
+        let [across, down] = [width, height].map(|&pixels| f64::from(pixels) * POINTS_PER_PIXEL);
+        let size = format!(r#"width="{across:.0}pt" height="{down:.2}pt""#);
+        Ok(svg.replacen(&format!(r#"width="{width}" height="{height}""#), &size, 1))
     }
 }
 
@@ -84,42 +42,54 @@ fn rgb([red, green, blue]: Colour) -> RGBColor {
     RGBColor(red, green, blue)
 }
 
-pub struct Canvas<'a>(pub DrawingArea<SVGBackend<'a>, Shift>);
+struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
 impl Canvas<'_> {
-    /// The first line is centred on the pixel's height.
-    pub fn text(
-        &self,
-        lines: &[String],
-        (x, y): Pixel,
-        font: Font,
-        anchor: HPos,
-        colour: Colour,
-    ) -> Result<()> {
-        let colour = rgb(colour);
-        let style = font
-            .described()
-            .color(&colour)
-            .pos(Pos::new(anchor, VPos::Center));
-        lines.iter().zip(0..).try_for_each(|(line, index)| {
-            Ok(self.0.draw_text(line, &style, (x, y + index * font.0))?)
-        })
+    fn text(&self, text: &Text) -> Result<()> {
+        let (area, (x, y)) = (text.area, text.area.centre());
+        let at = match (text.anchor, text.is_upright) {
+            (HPos::Center, _) => (x, y),
+            (HPos::Left, false) => (area.left, y),
+            (HPos::Right, false) => (area.right, y),
+            (HPos::Left, true) => (x, area.bottom),
+            (HPos::Right, true) => (x, area.top),
+        };
+        let turn = if text.is_upright {
+            FontTransform::Rotate270
+        } else {
+            FontTransform::None
+        };
+        let (font, colour) = (text.font.described().transform(turn), rgb(text.colour));
+        let style = font.color(&colour).pos(Pos::new(text.anchor, VPos::Center));
+        Ok(self.0.draw_text(&text.line, &style, at)?)
     }
 
-    pub fn upright_text(&self, lines: &[String], (x, y): Pixel, font: Font) -> Result<()> {
-        let style = font
-            .described()
-            .transform(FontTransform::Rotate270)
-            .color(&BLACK)
-            .pos(Pos::new(HPos::Center, VPos::Center));
-        lines.iter().zip(0..).try_for_each(|(line, index)| {
-            Ok(self.0.draw_text(line, &style, (x + index * font.0, y))?)
-        })
+    fn item(&self, item: &Item) -> Result<()> {
+        match item {
+            Item::Line { pixels, style } => self.line(pixels.clone(), *style),
+            Item::Area { pixels, colour } => Ok(self.0.draw(&Polygon::new(
+                pixels.clone(),
+                rgb(*colour).mix(AREA_OPACITY).filled(),
+            ))?),
+            Item::Block {
+                area,
+                fill,
+                outline,
+            } => {
+                let corners = [(area.left, area.top), (area.right, area.bottom)];
+                self.0.draw(&Rectangle::new(corners, rgb(*fill).filled()))?;
+                Ok(self
+                    .0
+                    .draw(&Rectangle::new(corners, rgb(*outline).stroke_width(2)))?)
+            }
+            &Item::Marker { at, style, radius } => self.marker(at, style, radius),
+        }
     }
 
-    pub fn line(&self, pixels: Vec<Pixel>, colour: Colour, width: u32, dash: usize) -> Result<()> {
-        let stroke = rgb(colour).stroke_width(width);
-        match dash
+    fn line(&self, pixels: Vec<Pixel>, style: Style) -> Result<()> {
+        let stroke = rgb(style.colour).stroke_width(style.weight);
+        match style
+            .dash
             .checked_sub(1)
             .map(|index| DASHES[index % DASHES.len()])
         {
@@ -131,35 +101,34 @@ impl Canvas<'_> {
         Ok(())
     }
 
-    pub fn block(&self, corners: [Pixel; 2], fill: Option<Colour>, outline: Colour) -> Result<()> {
-        let [(x0, y0), (x1, y1)] = corners;
-        let corners = [(x0.min(x1), y0.min(y1)), (x0.max(x1), y0.max(y1))];
-        if let Some(fill) = fill {
-            self.0.draw(&Rectangle::new(corners, rgb(fill).filled()))?;
-        }
-        Ok(self
-            .0
-            .draw(&Rectangle::new(corners, rgb(outline).stroke_width(2)))?)
-    }
-
-    pub fn marker(&self, (x, y): Pixel, style: Style, radius: i32) -> Result<()> {
-        let (colour, reach) = (rgb(style.colour), radius * 3 / 2);
+    fn marker(&self, (x, y): Pixel, style: Style, radius: i32) -> Result<()> {
+        let (colour, reach) = (rgb(style.colour), style.reach(radius) - 1);
+        let outline = Style {
+            weight: 3,
+            dash: 0,
+            ..style
+        };
         // Corners, the first one's share of a turn from the top, and the radii that they alternate
         // between.
         let (corners, start, radii) = match style.shape {
             Shape::Ring => {
                 return Ok(self
                     .0
-                    .draw(&Circle::new((x, y), reach + 3, colour.stroke_width(2)))?);
+                    .draw(&Circle::new((x, y), reach, colour.stroke_width(2)))?);
             }
             Shape::Cross => {
                 return [reach, -reach].into_iter().try_for_each(|up| {
-                    self.line(
-                        vec![(x - reach, y - up), (x + reach, y + up)],
-                        style.colour,
-                        3,
-                        0,
-                    )
+                    self.line(vec![(x - reach, y - up), (x + reach, y + up)], outline)
+                });
+            }
+            Shape::Asterisk => {
+                let arms = [
+                    (0, reach),
+                    (reach * 7 / 8, reach / 2),
+                    (reach * 7 / 8, -reach / 2),
+                ];
+                return arms.into_iter().try_for_each(|(across, up)| {
+                    self.line(vec![(x - across, y - up), (x + across, y + up)], outline)
                 });
             }
             Shape::Circle => {
@@ -192,6 +161,6 @@ impl Canvas<'_> {
             (0..corners).map(corner).collect::<Vec<_>>(),
             if style.is_hollow { WHITE } else { colour }.filled(),
         ))?;
-        self.line((0..corners + 2).map(corner).collect(), style.colour, 3, 0)
+        self.line((0..corners + 2).map(corner).collect(), outline)
     }
 }

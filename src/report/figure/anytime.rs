@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::Request;
+use super::arrange::arrange;
 use crate::report::chart::{Axis, Chart, Mark, Scale};
 use crate::report::run::Run;
 use crate::report::statistics::primal_gap;
@@ -30,7 +31,7 @@ pub fn draw(request: &Request) -> Result<Chart> {
     let y = Axis::new("Mean primal gap (%)", Scale::SymLog);
 
     let mut data = Table::with_headings(["solver", &x.label, &y.label]);
-    let mut series = Vec::new();
+    let mut traces = Vec::new();
     let judged = request
         .frame
         .clone()
@@ -50,16 +51,19 @@ pub fn draw(request: &Request) -> Result<Chart> {
                 Cell::number(gap),
             ]);
         }
-        series.push(request.series(solver, vec![Mark::Curve(points)]));
+        traces.push(request.trace(solver, vec![Mark::Curve(points)]));
     }
-    Ok(Chart {
-        title: "Anytime behaviour".into(),
-        note: "Without a solution the gap is 100%.".into(),
-        x,
-        y,
-        series,
+    let (plot, layout) = arrange(request, [x, y], traces, Vec::new());
+    let note = format!(
+        "A curve is the mean over the runs of the primal gap to the {}, which is 100% before the first solution. {layout}",
+        request.best()
+    );
+    Ok(Chart::new(
+        "How the solutions improve over time",
+        note,
+        plot,
         data,
-    })
+    ))
 }
 
 /// What a solver hands over just after its limit counts as found at the limit.

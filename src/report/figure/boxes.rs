@@ -4,7 +4,8 @@ use anyhow::Result;
 use polars::prelude::{QuantileMethod, lit};
 
 use super::Request;
-use crate::report::chart::{Axis, Chart, Mark, Scale, Series};
+use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
+use crate::report::columns::Better;
 use crate::report::frame::Fact;
 use crate::report::table::{Cell, Table};
 use crate::study::presentation::Log;
@@ -32,61 +33,123 @@ pub fn draw(request: &Request) -> Result<Chart> {
         solvers.counts([column.shown_expr().is_null().and(Fact::Solved.expr().not())])?;
     let all_values = solvers.values(column.shown_expr())?;
 
-    let (mut names, mut series) = (Vec::new(), Vec::new());
-    for (row, (group, mut values)) in solvers.list.iter().zip(all_values).enumerate() {
-        let solver = group.first().solver_index;
-        let (label, lacking) = (request.label(solver), unsolved[row]);
-        let legend = request.legend(solver);
-        names.push(if lacking > 0 {
-            format!("{legend} ({lacking} unsolved)")
-        } else {
-            legend
-        });
-        let numbers = quantiles.each_ref().map(|quantile| quantile[row]);
-        let [_, Some(lower), Some(median), Some(upper), _] = numbers else {
-            continue;
-        };
-        let mut cells = vec![
-            Cell::text(label),
-            Cell::count(group.runs.len()),
-            Cell::count(lacking),
-        ];
-        cells.extend(numbers.map(Cell::number));
-        data.rows.push(cells);
+    let axis = request.axis(Log::Y, column, all_values.iter().flatten().copied());
 
+    let mut boxes = Vec::new();
+    for (index, (group, mut values)) in solvers.list.iter().zip(all_values).enumerate() {
+        let (solver, lacking) = (group.first().solver_index, unsolved[index]);
+        let numbers = quantiles.each_ref().map(|quantile| quantile[index]);
+        let mut name = request.legend(solver);
+        if lacking > 0 {
+            name += &format!(" ({lacking} unsolved)");
+        }
         values.sort_by(f64::total_cmp);
-        let reach = 1.5 * (upper - lower);
-        let (inside, outside): (Vec<f64>, Vec<f64>) = values
-            .iter()
-            .partition(|value| (lower - reach..=upper + reach).contains(value));
-        let (y, style) = (row as f64, request.results.styles[solver]);
-        let marks = vec![
-            Mark::Line(
-                inside
-                    .first()
-                    .into_iter()
-                    .chain(inside.last())
-                    .map(|&value| (value, y))
-                    .collect(),
-            ),
-            Mark::Block {
-                corners: [(lower, y - HALF_HEIGHT), (upper, y + HALF_HEIGHT)],
-                fill: style.tint(),
-                text: String::new(),
-            },
-            Mark::Line(vec![(median, y - HALF_HEIGHT), (median, y + HALF_HEIGHT)]),
-            Mark::Markers(outside.into_iter().map(|value| (value, y)).collect()),
-        ];
-        series.push(Series::unlabelled(style, marks));
+        boxes.push((solver, name, numbers, values));
+        if numbers[2].is_some() {
+            let mut cells = vec![
+                Cell::text(request.label(solver)),
+                Cell::count(group.runs.len()),
+                Cell::count(lacking),
+            ];
+            cells.extend(numbers.map(Cell::number));
+            data.rows.push(cells);
+        }
     }
-    Ok(Chart {
-        title: format!("{} by solver", column.label),
-        note:
-            "Quartiles and median; whiskers reach 1.5 box lengths, and markers are the runs beyond."
-                .into(),
-        x: Axis::new(column.heading(), request.scale(Log::Y, column)),
-        y: Axis::new("", Scale::Categories(names)),
-        series,
+    let is_sorted = request.results.presentation.order.is_empty() && column.better.is_some();
+    if is_sorted {
+        let sign = if column.better == Some(Better::Lower) {
+            1.0
+        } else {
+            -1.0
+        };
+        let merit = |numbers: &[Option<f64>; 5]| {
+            [2, 3, 4].map(|index| numbers[index].map_or(f64::INFINITY, |value| sign * value))
+        };
+        boxes.sort_by(|a, b| {
+            merit(&a.2)
+                .partial_cmp(&merit(&b.2))
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+    }
+
+    let mut note = String::from(
+        "A box has the quartiles and the median of a solver's runs. Its whiskers reach the last run within 1.5 box lengths, and markers are the runs beyond.",
+    );
+    let mut series = Vec::new();
+    if column.name == "gap" {
+        series.push(Series::unlabelled(
+            Style::REFERENCE.thin(),
+            vec![Mark::Upright(0.0)],
+        ));
+        note += &format!(" The dashed line is the {}.", request.best());
+    }
+    for (row, (solver, _, numbers, values)) in boxes.iter().enumerate() {
+        if let [_, Some(lower), Some(median), Some(upper), _] = *numbers {
+            series.extend(one_box(
+                row as f64,
+                [lower, median, upper],
+                values,
+                request.results.styles[*solver],
+            ));
+        }
+    }
+    if is_sorted {
+        note += " The best median is at the top.";
+    }
+    let rows = Axis::new(
+        "",
+        Scale::Categories(boxes.into_iter().map(|(_, name, ..)| name).collect()),
+    );
+    let plot = Plot {
+        is_transposed: true,
+        row_lines: 1.4,
+        ..Plot::new(axis, rows, series)
+    };
+    Ok(Chart::new(
+        format!("{} of each solver", column.label),
+        note,
+        plot,
         data,
-    })
+    ))
+}
+
+/// From the quartiles and the sorted values.
+fn one_box(
+    row: f64,
+    [lower, median, upper]: [f64; 3],
+    values: &[f64],
+    style: Style,
+) -> [Series; 2] {
+    let reach = 1.5 * (upper - lower);
+    let (inside, outside): (Vec<f64>, Vec<f64>) = values
+        .iter()
+        .partition(|value| (lower - reach..=upper + reach).contains(value));
+    let whiskers = [(inside.first(), lower), (inside.last(), upper)];
+    let mut marks = Vec::from_iter(
+        whiskers
+            .into_iter()
+            .filter_map(|(end, edge)| Some(Mark::Line(vec![(*end?, row), (edge, row)]))),
+    );
+    marks.extend([
+        Mark::Block {
+            corners: [(lower, row - HALF_HEIGHT), (upper, row + HALF_HEIGHT)],
+            fill: style.tint(),
+            text: Vec::new(),
+        },
+        Mark::Markers(outside.into_iter().map(|value| (value, row)).collect()),
+    ]);
+    let bar = Mark::Line(vec![
+        (median, row - HALF_HEIGHT),
+        (median, row + HALF_HEIGHT),
+    ]);
+    // The row names the solver, so all markers can be alike.
+    let plain = Style {
+        colour: style.colour,
+        is_hollow: true,
+        ..Style::RULE
+    };
+    [
+        Series::unlabelled(plain, marks),
+        Series::unlabelled(Style { weight: 6, ..plain }, vec![bar]),
+    ]
 }

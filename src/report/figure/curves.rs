@@ -4,7 +4,8 @@ use anyhow::Result;
 use polars::prelude::{DataType, Expr, col, len, lit};
 
 use super::Request;
-use crate::report::chart::{Axis, Chart, Mark, Point, Scale, Series};
+use super::arrange::arrange;
+use crate::report::chart::{Axis, Chart, Mark, Point, Scale};
 use crate::report::frame::{Fact, Frame, INSTANCE, SOLVER, at_least, number, only_if};
 use crate::report::groups::Group;
 use crate::report::run::Run;
@@ -50,17 +51,11 @@ fn cumulative(
             ]);
         }
         points.push((end, height));
-        request.series(tally.solver, vec![Mark::Curve(points)])
+        request.trace(tally.solver, vec![Mark::Curve(points)])
     };
-    let series: Vec<Series> = tallies.into_iter().map(curve).collect();
-    Chart {
-        title: title.into(),
-        note: note.into(),
-        x,
-        y,
-        series,
-        data,
-    }
+    let traces = tallies.into_iter().map(curve).collect();
+    let (plot, layout) = arrange(request, [x, y], traces, Vec::new());
+    Chart::new(title, format!("{note} {layout}"), plot, data)
 }
 
 /// Each solver's values. An instance adds `height` to a curve, which its repeats share.
@@ -92,17 +87,16 @@ pub fn profile(request: &Request) -> Result<Chart> {
         100.0 / request.instances as f64,
     )?;
     let axes = [
-        Axis::new("Time over the fastest solver's time (ratio)", Scale::Log),
+        Axis::new("Time relative to the fastest solver", Scale::Log),
         Axis::new("Instances (%)", Scale::FromZero),
     ];
-    let note = "A run counts if it ends with the best known value.";
-    Ok(cumulative(
-        request,
-        tallies,
-        "Performance profile",
-        note,
-        axes,
-    ))
+    let note = format!(
+        "A curve is the share of the instances on which a solver ends with the {}, within so many times the time of the fastest that does.",
+        request.best()
+    );
+    let mut chart = cumulative(request, tallies, "Performance profile", &note, axes);
+    chart.data.headings[1] = "Time over the fastest solver's time (ratio)".into();
+    Ok(chart)
 }
 
 /// The share of the instances on which a solver has come within a tolerance, against time.
@@ -119,14 +113,15 @@ pub fn target(request: &Request) -> Result<Chart> {
         Axis::new("Instances (%)", Scale::FromZero),
     ];
     let goal = match tolerance {
-        0.0 => "the best known value".into(),
+        0.0 => format!("Time to reach the {}", request.best()),
         _ => format!(
-            "within {}% of the best known value",
-            (100.0 * tolerance) as f32
+            "Time to come within {}% of the {}",
+            (100.0 * tolerance) as f32,
+            request.best()
         ),
     };
-    let note = format!("A run counts from its first reported solution that is {goal}.");
-    Ok(cumulative(request, tallies, "Time to target", &note, axes))
+    let note = "A curve is the share of the instances on which a solver has reported such a solution by that time.";
+    Ok(cumulative(request, tallies, &goal, note, axes))
 }
 
 pub fn cactus(request: &Request) -> Result<Chart> {
@@ -136,8 +131,8 @@ pub fn cactus(request: &Request) -> Result<Chart> {
         Axis::new("Solve time (s)", Scale::Log),
         Axis::new("Instances proved", Scale::FromZero),
     ];
-    let note = "Solvers that prove nothing are not drawn.";
-    Ok(cumulative(request, tallies, "Cactus plot", note, axes))
+    let note = "A curve counts the instances that a solver proves within that time each. Solvers that prove nothing are not drawn.";
+    Ok(cumulative(request, tallies, "Time to a proof", note, axes))
 }
 
 /// Above zero, for a logarithmic axis.
@@ -167,11 +162,18 @@ pub fn distribution(request: &Request) -> Result<Chart> {
             steps: values.into_iter().map(|value| (value, rise)).collect(),
         }
     };
-    let tallies = solvers.list.iter().zip(unsolved).map(tally).collect();
+    let tallies: Vec<Tally> = solvers.list.iter().zip(unsolved).map(tally).collect();
+    let values = tallies
+        .iter()
+        .flat_map(|tally| &tally.steps)
+        .map(|&(value, _)| value);
     let axes = [
-        Axis::new(column.heading(), request.scale(Log::X, column)),
+        request.axis(Log::X, column, values),
         Axis::new("Cumulative share (%)", Scale::FromZero),
     ];
-    let title = format!("Distribution of {}", column.label.to_lowercase());
-    Ok(cumulative(request, tallies, &title, "", axes))
+    let title = format!("Distribution of {}", column.phrase());
+    let note = "A curve is the share of the values that are no larger.";
+    let mut chart = cumulative(request, tallies, &title, note, axes);
+    chart.data.headings[1] = column.field_heading();
+    Ok(chart)
 }

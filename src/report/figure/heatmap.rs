@@ -4,9 +4,11 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::Request;
+use super::caption::{counted, unit_of};
 use super::positions::{Positions, label_without};
-use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
-use crate::report::columns::contest;
+use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
+use crate::report::columns::{Column, contest};
+use crate::report::definitions::subscripted;
 use crate::report::frame::first_seen;
 use crate::report::run::Run;
 use crate::report::table::{Cell, PARTIAL, Table, significant};
@@ -16,11 +18,11 @@ const LIGHTEST: [f64; 3] = [247.0, 251.0, 255.0];
 const DARKEST: [f64; 3] = [8.0, 60.0, 120.0];
 
 /// Cells are (column, row, value, text).
-fn shade(cells: Vec<(usize, usize, f64, String)>) -> Series {
+fn shade(cells: Vec<(usize, usize, f64, Vec<String>)>) -> Series {
     let values = || cells.iter().map(|cell| cell.2);
     let least = values().fold(f64::INFINITY, f64::min);
     let most = values().fold(f64::NEG_INFINITY, f64::max);
-    let block = |(column, row, value, text): (usize, usize, f64, String)| {
+    let block = |(column, row, value, text): (usize, usize, f64, Vec<String>)| {
         let share = if most > least {
             (value - least) / (most - least)
         } else {
@@ -45,65 +47,89 @@ fn shade(cells: Vec<(usize, usize, f64, String)>) -> Series {
 }
 
 pub fn means_over(request: &Request) -> Result<Chart> {
-    let spec = request.spec;
+    let (spec, presentation) = (request.spec, &request.results.presentation);
     let x = request.column(&spec.x, "")?;
     let y = request.column(&spec.y, "")?;
     let value = request.column(&spec.value, "")?;
-    let columns = Positions::of(x, &request.frame.runs);
-    let rows = Positions::of(y, &request.frame.runs);
+    let columns = Positions::of(x, &request.frame.runs, presentation);
+    let rows = Positions::of(y, &request.frame.runs, presentation);
     let place = |run: &Run| columns.of_run(run).zip(rows.of_run(run));
     let placed = request.frame.clone().filter(|run| place(run).is_some());
     let cells = placed.group_by(&[first_seen(&[x.key(), y.key()])?])?;
     let runs = cells.list.iter().flat_map(|cell| &cell.runs);
-    let solvers: IndexSet<String> = runs.map(|run| label_without(run, &[x, y])).collect();
+    let solvers: IndexSet<String> = runs
+        .map(|run| label_without(run, &[x, y], presentation))
+        .collect();
     if solvers.len() > 1 && x.name != "solver" && y.name != "solver" {
         bail!(
             "a heat map shows one solver; choose it with `where = {{ solver = \"{}\" }}`",
-            solvers[0]
+            request.frame.runs[0].solver.label
         );
     }
     let cells = cells.compared_within(contest(&[x, y])?);
     let [means] = cells.means([value.averaged()])?;
 
     let (column_names, mut row_names) = (columns.names(), rows.names());
-    let mut data = Table::with_headings([x.heading(), y.heading(), value.heading()]);
-    let mut shaded = Vec::new();
+    let mut data = Table::with_headings([x, y, value].map(Column::field_heading));
+    let (mut shaded, mut most_instances) = (Vec::new(), 0);
     for (cell, mean) in cells.list.iter().zip(means) {
         let Some((column, row)) = place(cell.first()) else {
             continue;
         };
-        data.rows.push(vec![
-            Cell::text(&column_names[column]),
-            Cell::text(&row_names[row]),
-            Cell::mean(mean),
-        ]);
+        let printed = request.results.printed.of(value, &cell.runs);
+        let names = [&column_names[column], &row_names[row]].map(Cell::text);
+        data.rows
+            .push([&names[..], &[Cell::mean(mean).beside_printed(printed)]].concat());
+        most_instances = most_instances.max(mean.instances);
         shaded.extend(mean.mean.map(|number| {
+            let own = significant(number) + if mean.is_partial() { PARTIAL } else { "" };
+            let lines = [own]
+                .into_iter()
+                .chain(printed.map(|value| format!("[{value}]")));
             (
                 column,
                 row_names.len() - 1 - row,
                 number,
-                significant(number) + if mean.is_partial() { PARTIAL } else { "" },
+                lines.collect::<Vec<_>>(),
             )
         }));
     }
     row_names.reverse();
-    let partial = shaded
-        .iter()
-        .any(|cell| cell.3.contains(PARTIAL))
-        .then(|| format!(" {PARTIAL} Some runs failed or are missing."));
-    Ok(Chart {
-        title: value.heading(),
-        note: format!(
-            "{}: means for {}; darker is higher.{}",
-            value.heading(),
-            Vec::from_iter(solvers).join(", "),
-            partial.unwrap_or_default()
-        ),
-        x: Axis::new(x.heading(), Scale::Categories(column_names)),
-        y: Axis::new(y.heading(), Scale::Categories(row_names)),
-        series: vec![shade(shaded)],
+    let mut note = format!(
+        "A cell is the mean {} over {}{}; darker is higher.",
+        value.phrase().trim_start_matches("mean "),
+        counted(most_instances, unit_of(&request.frame.runs)),
+        value
+            .unit
+            .as_ref()
+            .map(|unit| format!(", in {unit}"))
+            .unwrap_or_default(),
+    );
+    if shaded.iter().any(|cell| cell.3[0].contains(PARTIAL)) {
+        note += &format!(" {PARTIAL} marks one in which some runs failed or are missing.");
+    }
+    if shaded.iter().any(|cell| cell.3.len() > 1) {
+        note += " The values that the paper prints are in brackets.";
+    }
+    let title = match &Vec::from_iter(solvers)[..] {
+        [only] => format!("{} of {only}", value.label),
+        _ => value.label.clone(),
+    };
+    let axes = [(x, column_names), (y, row_names)]
+        .map(|(column, names)| Axis::new(column.heading(), Scale::Categories(names)));
+    Ok(Chart::new(
+        title,
+        note,
+        grid(axes, shade(shaded), 2.2),
         data,
-    })
+    ))
+}
+
+fn grid([x, y]: [Axis; 2], cells: Series, row_lines: f64) -> Plot {
+    Plot {
+        row_lines,
+        ..Plot::new(x, y, vec![cells])
+    }
 }
 
 /// How often a controller's automaton goes from each location to each other.
@@ -146,19 +172,20 @@ pub fn transitions(request: &Request) -> Chart {
             from,
             share,
             match share {
-                0.0 => String::new(),
-                ..0.1 => "<0.1".into(),
-                _ => format!("{share:.1}"),
+                0.0 => Vec::new(),
+                ..0.1 => vec!["<0.1".into()],
+                _ => vec![format!("{share:.1}")],
             },
         )
     };
-    let series = vec![shade(pairs.iter().map(cell).collect())];
-    Chart {
-        title: "Transitions".into(),
-        note: format!("Percent of all {total} transitions; darker is more."),
-        x: Axis::new("To", Scale::Categories(names.clone())),
-        y: Axis::new("From", Scale::Categories(names)),
-        series,
+    let cells = shade(pairs.iter().map(cell).collect());
+    let shown = Vec::from_iter(names.iter().map(|name| subscripted(name)));
+    let axes = ["To", "From"].map(|label| Axis::new(label, Scale::Categories(shown.clone())));
+    let note = "A cell is the share of all switches, in percent, that go from one location to another; darker is more, and an empty one never occurred.";
+    Chart::new(
+        "Switches of the automaton",
+        note,
+        grid(axes, cells, 1.5),
         data,
-    }
+    )
 }

@@ -1,10 +1,10 @@
 //! One instance: when the vehicles of each lane arrive, or how they queue.
 
-#![cfg(feature = "python")]
+#![cfg(any(feature = "python", test))]
 
-use super::solution::within_rows;
-use crate::problem::{Cpcmkp, Instance, Lane, Sequencing};
-use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
+use super::solution::{lane_axis, within_rows};
+use crate::problem::{Cpcmkp, Instance, Sequencing};
+use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
 use crate::report::table::{Cell, Table};
 
 pub fn draw(instance: &Instance) -> anyhow::Result<Chart> {
@@ -13,14 +13,9 @@ pub fn draw(instance: &Instance) -> anyhow::Result<Chart> {
         Instance::Cpcmkp(instance) => queues(instance),
     };
     within_rows(Chart {
-        title: instance.name().into(),
+        title: format!("{} of {}", chart.title, instance.name()),
         ..chart
     })
-}
-
-fn lane_axis(lanes: &[Lane]) -> Axis {
-    let names = lanes.iter().map(|lane| lane.id.clone());
-    Axis::new("Lane", Scale::Categories(names.collect()))
 }
 
 fn arrivals(instance: &Sequencing) -> Chart {
@@ -33,17 +28,17 @@ fn arrivals(instance: &Sequencing) -> Chart {
             .push([&names[..], &[Cell::number(release)]].concat());
         points.push((release, lane as f64));
     }
-    Chart {
-        title: String::new(),
-        note: format!("A mark is one of {} vehicles.", points.len()),
-        x: Axis::new("Release (s)", Scale::Linear),
-        y: lane_axis(instance.lanes()),
-        series: vec![Series::unlabelled(
-            Style::numbered(1),
-            vec![Mark::Markers(points)],
-        )],
-        data,
-    }
+    let note = format!("A marker is one of {} vehicles.", points.len());
+    let series = vec![Series::unlabelled(
+        Style::numbered(1),
+        vec![Mark::Markers(points)],
+    )];
+    let plot = Plot::new(
+        Axis::new("Release (s)", Scale::Linear),
+        lane_axis(instance.lanes()),
+        series,
+    );
+    Chart::new("The arrivals", note, plot, data)
 }
 
 fn queues(instance: &Cpcmkp) -> Chart {
@@ -57,7 +52,7 @@ fn queues(instance: &Cpcmkp) -> Chart {
             blocks.push(Mark::Block {
                 corners: [(from, row as f64 - 0.36), (to, row as f64 + 0.36)],
                 fill: style.tint(),
-                text: instance.movements()[vehicle.movement].id.clone(),
+                text: vec![instance.movements()[vehicle.movement].id.clone()],
             });
             let numbers = [from, to, vehicle.profit.to_f64()].map(Cell::number);
             data.rows
@@ -65,15 +60,23 @@ fn queues(instance: &Cpcmkp) -> Chart {
             from += instance.footprint(index).metres();
         }
     }
-    Chart {
-        title: String::new(),
-        note: format!(
-            "A block is one of {} vehicles, with its movement.",
-            blocks.len()
-        ),
-        x: Axis::new("Distance from the stop line (m)", Scale::FromZero),
-        y: lane_axis(instance.lanes()),
-        series: vec![Series::unlabelled(style, blocks)],
+    let note = format!(
+        "A block is one of {} vehicles, with its movement.",
+        blocks.len()
+    );
+    let x = Axis::new("Distance from the stop line (m)", Scale::FromZero);
+    let plot = Plot::new(
+        x,
+        lane_axis(instance.lanes()),
+        vec![Series::unlabelled(style, blocks)],
+    );
+    Chart::new(
+        "The queues",
+        note,
+        Plot {
+            row_lines: 1.6,
+            ..plot
+        },
         data,
-    }
+    )
 }

@@ -1,31 +1,35 @@
 //! What each kind of figure shows.
 
 mod anytime;
+mod arrange;
 mod boxes;
+mod caption;
 mod curves;
+mod dots;
 mod heatmap;
 pub mod instance;
 mod lines;
+mod panels;
 mod positions;
 mod scatter;
 pub mod solution;
 mod standard;
+mod strands;
 pub mod trajectories;
 
 use anyhow::Result;
 use polars::prelude::col;
 use rustc_hash::FxHashMap;
 
+use self::arrange::Trace;
 pub(super) use self::standard::specs;
-use super::chart::{Chart, Mark, Point, Scale, Series, Style};
+use super::chart::{Axis, Chart, Mark, Page, Scale};
 use super::columns::Column;
 use super::frame::{Fact, Frame, INSTANCE};
-use super::results::{Results, time_limit_note};
-use super::run::Run;
+use super::results::Results;
 use super::table::PARTIAL;
+use super::units;
 use crate::InputError;
-use crate::files::input::keyword;
-use crate::study::plan::Subject;
 use crate::study::presentation::{FigureKind, FigureSpec, Log};
 
 /// A figure's specification, with the runs that it selects.
@@ -41,17 +45,7 @@ struct Request<'a> {
 
 /// `None` if there is nothing to show.
 pub fn draw(results: &Results, spec: &FigureSpec) -> Result<Option<Chart>> {
-    let frame = results.select(&spec.filter)?;
-    let is_timed = frame
-        .runs
-        .iter()
-        .any(|run| run.instance.subject != Subject::Simulation);
-    let limits = if is_timed {
-        time_limit_note(frame.runs.iter().copied())
-    } else {
-        String::new()
-    };
-    let request = Request::new(results, spec, frame)?;
+    let request = Request::new(results, spec, results.select(&spec.filter)?)?;
     let mut chart = match spec.kind {
         FigureKind::Line => lines::draw(&request)?,
         FigureKind::Scatter => scatter::runs(&request)?,
@@ -64,9 +58,26 @@ pub fn draw(results: &Results, spec: &FigureSpec) -> Result<Option<Chart>> {
         FigureKind::Cactus => curves::cactus(&request)?,
         FigureKind::Cdf => curves::distribution(&request)?,
         FigureKind::Anytime => anytime::draw(&request)?,
+        FigureKind::Panels => panels::draw(results, spec)?,
     };
+    if spec.kind != FigureKind::Panels {
+        request.adjust(&mut chart);
+        chart.note = caption::note(&request, &chart);
+    }
     chart.title = spec.title.clone().unwrap_or(chart.title);
-    chart.note = format!("{limits} {}{}", chart.note, request.omissions());
+    chart.note = format!(
+        "{} {}",
+        spec.caption.as_deref().unwrap_or_default(),
+        chart.note
+    );
+    let (presentation, usual) = (&results.presentation, Page::default());
+    chart.page = Page {
+        width: spec.width.or(presentation.width).unwrap_or(usual.width),
+        font_size: spec
+            .font_size
+            .or(presentation.font_size)
+            .unwrap_or(usual.font_size),
+    };
     Ok((!chart.data.rows.is_empty()).then_some(chart))
 }
 
@@ -94,36 +105,27 @@ impl<'a> Request<'a> {
         })
     }
 
-    /// Sentences on what the figure cannot show.
-    fn omissions(&self) -> String {
-        let mut text = String::new();
-        if !self.partial.is_empty() {
-            text += &format!(" {PARTIAL} (n/m): took only n of the m instances.");
-        }
-        let is_by_run = matches!(
-            self.spec.kind,
-            FigureKind::Scatter | FigureKind::Box | FigureKind::Cdf
-        );
-        let mut axes = [&self.spec.x, &self.spec.y].into_iter().flatten();
-        if is_by_run
-            && axes.any(|name| keyword(name) == "delay-reduction")
-            && let Ok(reduction) = self.results.columns.get("delay_reduction")
-        {
-            let has_none =
-                |run: &&&Run| run.measure("mean_delay").is_some() && reduction.value(run).is_none();
-            let count = self.frame.runs.iter().filter(has_none).count();
-            if count > 0 {
-                text += &format!(" {count} runs are not shown, since their baseline has no delay.");
+    /// The study's own labels and ranges.
+    fn adjust(&self, chart: &mut Chart) {
+        let spec = self.spec;
+        for plot in &mut chart.plots {
+            let mut axes = [&mut plot.x, &mut plot.y];
+            if plot.is_transposed {
+                axes.reverse();
+            }
+            let wishes = [(&spec.x_label, spec.x_range), (&spec.y_label, spec.y_range)];
+            for (axis, (label, range)) in axes.into_iter().zip(wishes) {
+                axis.label = label.clone().unwrap_or(std::mem::take(&mut axis.label));
+                axis.range = range.or(axis.range);
             }
         }
-        text
     }
 
     /// The solver's label, with a mark if it did not take all instances.
     fn legend(&self, solver: usize) -> String {
         let label = self.label(solver);
         match self.partial.get(&solver) {
-            Some(count) => format!("{label} {PARTIAL} ({count}/{})", self.instances),
+            Some(count) => format!("{label} {PARTIAL}{count}/{}", self.instances),
             None => label.into(),
         }
     }
@@ -134,43 +136,60 @@ impl<'a> Request<'a> {
             .averaged(name.as_deref().unwrap_or(default))
     }
 
-    /// Times are logarithmic unless the study says otherwise.
-    fn scale(&self, axis: Log, column: &Column) -> Scale {
-        let is_log = self
-            .spec
-            .log
-            .map_or(column.name.ends_with("seconds"), |log| {
-                log == axis || log == Log::Xy
-            });
-        match (is_log, column.name == "gap", axis) {
-            (_, true, _) if is_log || self.spec.log.is_none() => Scale::SymLog,
-            (true, ..) => Scale::Log,
-            (_, _, Log::Y) => Scale::FromZero,
-            _ => Scale::Linear,
+    /// Its scale follows from the values, unless the study chooses one.
+    fn axis(&self, which: Log, column: &Column, values: impl IntoIterator<Item = f64>) -> Axis {
+        let values = Vec::from_iter(values);
+        let least = values.iter().copied().fold(f64::INFINITY, f64::min);
+        let most = values.iter().copied().fold(0.0, f64::max);
+        let is_narrow = least < most && least > 0.75 * most;
+        let linear = if which == Log::Y && !is_narrow {
+            Scale::FromZero
+        } else {
+            Scale::Linear
+        };
+        let is_share = column.unit.as_deref() == Some("%");
+        let scale = match (
+            self.spec.log.map(|log| log == which || log == Log::Xy),
+            Scale::fitting(values.iter().copied()),
+        ) {
+            (Some(true) | None, _) if column.name == "gap" => Scale::SymLog,
+            (Some(true), _) => Scale::Log,
+            (None, _) if column.is_run_time() && most > 12.0 * least => Scale::Log,
+            (None, Scale::Log) if !is_share => Scale::Log,
+            (None, Scale::SymLog) if which == Log::Y => Scale::SymLog,
+            _ => linear,
+        };
+        let mut axis = Axis::new(column.heading(), scale);
+        axis.range = column.entry_in(&self.results.presentation.ranges).copied();
+        // A label that the study has written says which unit it means.
+        let is_labelled = self.spec.x_label.is_some() || self.spec.y_label.is_some();
+        if column.has_own_time_unit() && !is_labelled && most > 0.0 {
+            let (factor, unit) = units::of_seconds(most);
+            (axis.tick_factor, axis.label) = (factor, format!("{} ({unit})", column.label));
+        }
+        axis
+    }
+
+    fn trace(&self, solver: usize, marks: Vec<Mark>) -> Trace {
+        Trace {
+            name: self.legend(solver),
+            split: String::new(),
+            style: self.results.styles[solver],
+            marks,
         }
     }
 
-    fn series(&self, solver: usize, marks: Vec<Mark>) -> Series {
-        Series::new(self.legend(solver), self.results.styles[solver], marks)
-    }
-
     fn label(&self, solver: usize) -> &'a str {
-        &self.results.solvers[solver].label
+        self.results.label(solver)
     }
-}
 
-/// Rings and crosses over the points that they apply to.
-fn annotations(
-    timed_out: Vec<Point>,
-    incomplete: Vec<Point>,
-    incomplete_label: &str,
-) -> impl Iterator<Item = Series> {
-    let all = [
-        ("time-out", Style::TIME_OUT, timed_out),
-        (incomplete_label, Style::INCOMPLETE, incomplete),
-    ];
-    let used = all.into_iter().filter(|(_, _, points)| !points.is_empty());
-    used.map(|(label, style, points)| Series::new(label, style, vec![Mark::Markers(points)]))
-        .collect::<Vec<_>>()
-        .into_iter()
+    /// What gaps are measured from.
+    fn best(&self) -> &'static str {
+        let mut references = self.frame.runs.iter().filter_map(|run| run.reference);
+        if references.all(|reference| reference.is_optimal) {
+            "optimum"
+        } else {
+            "best known value"
+        }
+    }
 }

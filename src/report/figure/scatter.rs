@@ -1,54 +1,90 @@
 //! A marker for each run, or for each solver.
 
 use anyhow::Result;
+use indexmap::IndexSet;
 
-use super::{Request, annotations};
-use crate::report::chart::{Axis, Chart, Mark, Scale};
+use super::Request;
+use super::arrange::{Trace, arrange};
+use crate::report::chart::{Axis, Chart, Flag, Mark, Plot, Point, Scale, Series, Style};
+use crate::report::columns::Better;
 use crate::report::frame::number;
 use crate::report::means::Shift;
-use crate::report::table::{Cell, Table};
+use crate::report::table::{Cell, PARTIAL, Table};
 use crate::study::presentation::Log;
 
 pub fn runs(request: &Request) -> Result<Chart> {
     let x = request.column(&request.spec.x, "")?;
     let y = request.column(&request.spec.y, "")?;
-    let mut data =
-        Table::with_headings(["solver", "instance", &x.heading(), &y.heading(), "limit"]);
-    let (mut series, mut timed_out, mut failed) = (Vec::new(), Vec::new(), Vec::new());
+    // There the line of the limit says more than a ring for each run.
+    let is_time = y.name == "charged_seconds";
+    let mut data = Table::with_headings([
+        "solver",
+        "instance",
+        &x.field_heading(),
+        &y.field_heading(),
+        "limit",
+    ]);
+    let (mut traces, mut all, mut limits) = (Vec::new(), Vec::new(), IndexSet::new());
     for group in request.frame.by_solver()?.list {
         let solver = group.first().solver_index;
-        let mut points = Vec::new();
+        let (mut points, mut timed_out, mut failed) = (Vec::new(), Vec::new(), Vec::new());
         for run in group.runs {
             let Some(point) = x.shown(run).zip(y.shown(run)) else {
                 continue;
             };
-            let limit = Cell::text(
-                run.limit()
-                    .map(|limit| limit.to_string())
-                    .unwrap_or_default(),
-            );
             data.rows.push(vec![
                 Cell::text(request.label(solver)),
                 Cell::text(&run.instance.name),
                 Cell::number(point.0),
                 Cell::number(point.1),
-                limit,
+                Cell::text(
+                    run.limit()
+                        .map(|limit| limit.to_string())
+                        .unwrap_or_default(),
+                ),
             ]);
-            timed_out.extend(run.timed_out().then_some(point));
+            limits.extend((is_time && !run.is_finished()).then_some(point.1.to_bits()));
+            timed_out.extend((run.timed_out() && !is_time).then_some(point));
             failed.extend((!run.timed_out() && !run.is_finished()).then_some(point));
             points.push(point);
         }
-        series.push(request.series(solver, vec![Mark::Markers(points)]));
+        all.extend(&points);
+        let marks = vec![
+            Mark::Markers(points),
+            Mark::Flags(Flag::TimeOut, timed_out),
+            Mark::Flags(Flag::Incomplete, failed),
+        ];
+        traces.push(request.trace(solver, marks));
     }
-    series.extend(annotations(timed_out, failed, "failed or gave up"));
-    Ok(Chart {
-        title: format!("{} against {}", y.label, x.label.to_lowercase()),
-        note: "A marker for each run.".into(),
-        x: Axis::new(x.heading(), request.scale(Log::X, x)),
-        y: Axis::new(y.heading(), request.scale(Log::Y, y)),
-        series,
+    let limit = (!limits.is_empty()).then(|| Trace {
+        name: "time limit".into(),
+        split: String::new(),
+        style: Style::REFERENCE,
+        marks: limits
+            .iter()
+            .map(|&bits| Mark::Level(f64::from_bits(bits)))
+            .collect(),
+    });
+    let charged = if limit.is_some() {
+        "Time-outs and failures lie on the dashed line of the limit."
+    } else {
+        ""
+    };
+    let axes = [
+        request.axis(Log::X, x, all.iter().map(|point: &Point| point.0)),
+        request.axis(Log::Y, y, all.iter().map(|point: &Point| point.1)),
+    ];
+    let (plot, layout) = arrange(request, axes, traces, Vec::from_iter(limit));
+    let title = match x.name.as_str() {
+        "vehicles" => format!("{} against the number of {}", y.label, x.phrase()),
+        _ => format!("{} against {}", y.label, x.phrase()),
+    };
+    Ok(Chart::new(
+        title,
+        format!("A marker is one run; equal ones coincide. {charged} {layout}"),
+        plot,
         data,
-    })
+    ))
 }
 
 pub fn tradeoff(request: &Request) -> Result<Chart> {
@@ -60,8 +96,8 @@ pub fn tradeoff(request: &Request) -> Result<Chart> {
         y.averaged(),
     ])?;
     let x_label = "Geometric mean of solve time (s)";
-    let mut data = Table::with_headings(["solver", x_label, &y.heading()]);
-    let (mut series, mut incomplete) = (Vec::new(), Vec::new());
+    let mut data = Table::with_headings(["solver", x_label, &y.field_heading()]);
+    let (mut series, mut whole, mut heights) = (Vec::new(), Vec::new(), Vec::new());
     for ((group, logarithm), quality) in solvers.list.iter().zip(logarithms).zip(qualities) {
         let solver = group.first().solver_index;
         let time = unshifted.mean(logarithm);
@@ -73,31 +109,82 @@ pub fn tradeoff(request: &Request) -> Result<Chart> {
             Cell::mean(time),
             Cell::mean(quality),
         ]);
-        let whisker = quality
-            .half_interval
-            .map(|half| Mark::Whisker((point.0, point.1 - half), (point.0, point.1 + half)));
-        series.push(
-            request.series(
-                solver,
-                whisker
-                    .into_iter()
-                    .chain([Mark::Markers(vec![point])])
-                    .collect(),
+        let is_partial = quality.is_partial() || time.is_partial();
+        let label = format!(
+            "{}{}",
+            request.label(solver),
+            if is_partial { PARTIAL } else { "" }
+        );
+        series.push(Series::new(
+            label,
+            request.results.styles[solver],
+            vec![Mark::Named(point)],
+        ));
+        whole.extend((!is_partial).then_some(point));
+        heights.push(point.1);
+    }
+    let mut note = format!(
+        "A marker is a solver's mean {} and the geometric mean of its times, in which time-outs and failures count at the limit.",
+        y.phrase()
+    );
+    if y.name == "gap" {
+        note += &format!(" A gap of 0 is the {}.", request.best());
+    }
+    let has_partial = whole.len() < series.len();
+    if has_partial {
+        note += &format!(" {PARTIAL} marks a mean that lacks some instances.");
+    }
+    if let Some(front) = y
+        .better
+        .map(|better| front(whole, better))
+        .filter(|front| front.len() > 1)
+    {
+        let among = if has_partial {
+            ", among those with all instances"
+        } else {
+            ""
+        };
+        note += &format!(" The grey line joins the solvers that no other beats in both{among}.");
+        series.insert(
+            0,
+            Series::unlabelled(
+                Style {
+                    weight: 3,
+                    ..Style::grey(185)
+                },
+                vec![Mark::Line(front)],
             ),
         );
-        incomplete.extend((quality.is_partial() || time.is_partial()).then_some(point));
     }
-    series.extend(annotations(
-        Vec::new(),
-        incomplete,
-        "some failed or missing",
-    ));
-    Ok(Chart {
-        title: "Quality against time".into(),
-        note: "Means with 95% intervals. Time-outs and failures count at the limit.".into(),
-        x: Axis::new(x_label, Scale::Log),
-        y: Axis::new(y.heading(), request.scale(Log::Y, y)),
-        series,
+    let y_axis = request.axis(Log::Y, y, heights);
+    let plot = Plot::new(Axis::new(x_label, Scale::Log), y_axis, series);
+    Ok(Chart::new(
+        format!("{} against solve time", y.label),
+        note,
+        plot,
         data,
-    })
+    ))
+}
+
+/// As steps, from the fastest to the best.
+fn front(mut points: Vec<Point>, better: Better) -> Vec<Point> {
+    let cost = |value: f64| {
+        if better == Better::Lower {
+            value
+        } else {
+            -value
+        }
+    };
+    points.sort_by(|a, b| a.0.total_cmp(&b.0).then(cost(a.1).total_cmp(&cost(b.1))));
+    let mut steps: Vec<Point> = Vec::new();
+    for (time, value) in points {
+        match steps.last() {
+            None => steps.push((time, value)),
+            Some(&(_, best)) if cost(value) < cost(best) => {
+                steps.extend([(time, best), (time, value)])
+            }
+            Some(_) => {}
+        }
+    }
+    steps
 }

@@ -1,13 +1,13 @@
 //! One solution: a schedule lane by lane, or a selection with its exits filled.
 
-use crate::problem::{Cpcmkp, Instance, Schedule, Selection, Sequencing, Solution, Time};
-use crate::report::chart::{Axis, Chart, Mark, Scale, Series, Style};
+use crate::problem::{Cpcmkp, Instance, Lane, Schedule, Selection, Sequencing, Solution, Time};
+use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
 use crate::report::table::{Cell, Table};
 
 /// More rows than this cannot be read at one column's width.
 const MOST_ROWS: usize = 200;
 /// With more lanes, colours would repeat.
-const MOST_COLOURED: usize = 12;
+const MOST_COLOURED: usize = 8;
 
 pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::Result<Chart> {
     let chart = match (instance, solution) {
@@ -16,7 +16,7 @@ pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::R
         _ => anyhow::bail!("the solution is of another problem"),
     };
     within_rows(Chart {
-        title: instance.name().into(),
+        title: format!("{} for {}", chart.title, instance.name()),
         note: format!("{note} {}", chart.note),
         ..chart
     })
@@ -24,7 +24,10 @@ pub fn draw(instance: &Instance, solution: &Solution, note: String) -> anyhow::R
 
 pub(super) fn within_rows(chart: Chart) -> anyhow::Result<Chart> {
     anyhow::ensure!(
-        !matches!(&chart.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS),
+        !chart
+            .plots
+            .iter()
+            .any(|plot| matches!(&plot.y.scale, Scale::Categories(rows) if rows.len() > MOST_ROWS)),
         "a plot is limited to {MOST_ROWS} lanes or exits"
     );
     Ok(chart)
@@ -68,35 +71,33 @@ fn lanes(instance: &Sequencing, schedule: &Schedule) -> Chart {
         }
     }
     let mut series = vec![
-        Series::unlabelled(Style::numbered(11), waits),
+        Series::unlabelled(Style::grey(120), waits),
         Series::new("release", Style::numbered(6), vec![Mark::Markers(releases)]),
         Series::new("entry", Style::numbered(2), vec![Mark::Markers(entries)]),
     ];
     series.extend((!extras.is_empty()).then(|| Series::new("extra", Style::numbered(0), extras)));
-    Chart {
-        title: String::new(),
-        note: "The slope of a line is a vehicle's delay.".into(),
-        x: Axis::new("Time (s)", Scale::Linear),
-        y: Axis::new(
-            "Lane",
-            Scale::Categories(
-                instance
-                    .lanes()
-                    .iter()
-                    .map(|lane| lane.id.clone())
-                    .collect(),
-            ),
-        ),
-        series,
-        data,
-    }
+    let plot = Plot {
+        row_lines: 2.0,
+        ..Plot::new(
+            Axis::new("Time (s)", Scale::Linear),
+            lane_axis(instance.lanes()),
+            series,
+        )
+    };
+    let note = "A line leads from a vehicle's release to its entry, so its slant is the delay.";
+    Chart::new("A schedule", note, plot, data)
+}
+
+pub(super) fn lane_axis(lanes: &[Lane]) -> Axis {
+    let names = lanes.iter().map(|lane| lane.id.clone());
+    Axis::new("Lane", Scale::Categories(names.collect()))
 }
 
 fn exits(instance: &Cpcmkp, selection: &Selection) -> Chart {
     let bar = |exit: usize, from: f64, to: f64, fill, text: &str| Mark::Block {
         corners: [(from, exit as f64 - 0.36), (to, exit as f64 + 0.36)],
         fill,
-        text: text.into(),
+        text: Vec::from_iter((!text.is_empty()).then(|| text.into())),
     };
     let room = instance
         .exits()
@@ -130,28 +131,27 @@ fn exits(instance: &Cpcmkp, selection: &Selection) -> Chart {
                 label: has_colours.then(|| format!("from {}", lane.id)),
                 style,
                 marks: blocks,
+                panel: None,
             });
         }
     }
-    Chart {
-        title: String::new(),
-        note: format!(
-            "{} of {} vehicles cross. A block is a vehicle with its gap.",
-            data.rows.len(),
-            instance.vehicles().len()
-        ),
-        x: Axis::new("Room in the exit (m)", Scale::FromZero),
-        y: Axis::new(
-            "Exit",
-            Scale::Categories(
-                instance
-                    .exits()
-                    .iter()
-                    .map(|exit| exit.id.clone())
-                    .collect(),
-            ),
-        ),
-        series,
+    let note = format!(
+        "{} of {} vehicles cross. A block is a vehicle with its gap, and names its lane.",
+        data.rows.len(),
+        instance.vehicles().len()
+    );
+    let exits = instance.exits().iter().map(|exit| exit.id.clone());
+    let (x, y) = (
+        Axis::new("Room in the exit (m)", Scale::FromZero),
+        Axis::new("Exit", Scale::Categories(exits.collect())),
+    );
+    Chart::new(
+        "A selection",
+        note,
+        Plot {
+            row_lines: 1.6,
+            ..Plot::new(x, y, series)
+        },
         data,
-    }
+    )
 }

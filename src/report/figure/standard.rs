@@ -25,6 +25,9 @@ pub fn specs(results: &Results) -> Result<Vec<(FigureSpec, bool)>> {
     if results.presentation.standard_figures {
         let supported = results.frame().filter(|run| run.is_supported);
         let mut standard = Vec::new();
+        for subject in results.frame().group_by(&[col(SUBJECT)])?.list {
+            standard.extend(of_subject(subject.first().instance.subject));
+        }
         for family in supported
             .group_by(&[summary::family()?])?
             .list
@@ -32,9 +35,6 @@ pub fn specs(results: &Results) -> Result<Vec<(FigureSpec, bool)>> {
             .take(MOST_FAMILIES)
         {
             standard.extend(of_family(results, &family.runs));
-        }
-        for subject in results.frame().group_by(&[col(SUBJECT)])?.list {
-            standard.extend(of_subject(subject.first().instance.subject));
         }
         for spec in standard {
             specs.entry(spec.name.clone()).or_insert((spec, false));
@@ -52,16 +52,8 @@ fn only(pairs: &[(&str, &str)]) -> Filter {
 
 fn of_subject(subject: Subject) -> Vec<FigureSpec> {
     let filter = only(&[("problem", &subject.to_string())]);
-    let figure = |name: &str, kind, title: &str| FigureSpec {
+    let figure = |name: &str, kind| FigureSpec {
         name: format!("{name}-{subject}"),
-        title: Some(format!(
-            "{title}: {}",
-            if subject == Subject::Cpcmkp {
-                "CPCMKP".into()
-            } else {
-                subject.to_string()
-            }
-        )),
         kind,
         filter: filter.clone(),
         ..FigureSpec::default()
@@ -69,39 +61,27 @@ fn of_subject(subject: Subject) -> Vec<FigureSpec> {
     if subject == Subject::Simulation {
         return vec![FigureSpec {
             y: Some("mean_delay".into()),
-            ..figure("delay", FigureKind::Box, "Mean delay")
+            ..figure("delay", FigureKind::Box)
         }];
     }
     let target = |percent: u8| FigureSpec {
         tolerance: Some(f64::from(percent) / 100.0),
-        ..figure(
-            &format!("target-{percent}"),
-            FigureKind::Target,
-            &format!("Time to a gap of {percent}%"),
-        )
+        ..figure(&format!("target-{percent}"), FigureKind::Target)
     };
     vec![
-        FigureSpec {
-            x: Some("vehicles".into()),
-            y: Some("seconds".into()),
-            ..figure(
-                "time-vs-size",
-                FigureKind::Scatter,
-                "Solve time against size",
-            )
-        },
-        figure("gap", FigureKind::Box, "Gap"),
-        figure(
-            "quality-vs-time",
-            FigureKind::Tradeoff,
-            "Quality against time",
-        ),
-        figure("profile", FigureKind::Profile, "Performance profile"),
+        figure("quality-vs-time", FigureKind::Tradeoff),
+        figure("gap", FigureKind::Box),
         target(0),
         target(1),
         target(5),
-        figure("cactus", FigureKind::Cactus, "Cactus plot"),
-        figure("anytime", FigureKind::Anytime, "Anytime behaviour"),
+        figure("profile", FigureKind::Profile),
+        figure("cactus", FigureKind::Cactus),
+        figure("anytime", FigureKind::Anytime),
+        FigureSpec {
+            x: Some("vehicles".into()),
+            y: Some("seconds".into()),
+            ..figure("time-vs-size", FigureKind::Scatter)
+        },
     ]
 }
 
@@ -164,29 +144,45 @@ fn plain(text: &str) -> String {
     text.to_lowercase().chars().take(40).map(replace).collect()
 }
 
-/// A short name, a column and a title.
-type Measure = (&'static str, &'static str, &'static str);
+/// A short name and a column.
+type Measure = (&'static str, &'static str);
 
-const DELAY: Measure = ("delay", "mean_delay", "Delay");
-const GAP: Measure = ("gap", "gap", "Gap");
-const TIME: Measure = ("time", "seconds", "Solve time");
+const DELAY: Measure = ("delay", "mean_delay");
+const GAP: Measure = ("gap", "gap");
+const TIME: Measure = ("time", "seconds");
+
+/// Whether the demand differs only as random arrivals make it.
+fn has_one_demand(runs: &[&Run]) -> bool {
+    let demands = || {
+        runs.iter()
+            .filter_map(|run| run.instance.parameters.get("demand")?.number())
+    };
+    let ends = demands().reduce(f64::min).zip(demands().reduce(f64::max));
+    ends.is_some_and(|(least, most)| most <= 1.02 * least)
+}
 
 /// Quality and time against demand, and against whatever else was swept.
 fn of_family(results: &Results, runs: &[&Run]) -> Vec<FigureSpec> {
     let (family, subject) = (&runs[0].instance.family, runs[0].instance.subject);
     let measures: &[Measure] = match subject {
+        Subject::Sequencing if runs.iter().any(|run| run.sums_delays() == Some(false)) => {
+            &[GAP, DELAY, TIME]
+        }
         Subject::Sequencing => &[DELAY, TIME],
         Subject::Cpcmkp => &[GAP, TIME],
         Subject::Simulation => &[DELAY],
     };
-    let figure = |kind, x: &str, label: &str, (short, y, title): Measure| FigureSpec {
+    let figure = |kind, x: &str, (short, y): Measure| FigureSpec {
         name: format!("{short}-vs-{}-{}", plain(x), plain(family)),
-        title: Some(format!(
-            "{title} against {}: {family}",
-            label.to_lowercase()
-        )),
         kind,
-        x: Some(x.into()),
+        x: Some(
+            if x == "demand" && has_one_demand(runs) {
+                "family"
+            } else {
+                x
+            }
+            .into(),
+        ),
         y: Some(y.into()),
         filter: only(&[("family", family), ("problem", &subject.to_string())]),
         ..FigureSpec::default()
@@ -194,18 +190,21 @@ fn of_family(results: &Results, runs: &[&Run]) -> Vec<FigureSpec> {
     let axes = swept_columns(results, runs);
     let mut specs = Vec::new();
     for axis in &axes {
-        for &measure in measures {
-            specs.push(figure(FigureKind::Line, &axis.name, &axis.label, measure));
-        }
+        specs.extend(
+            measures
+                .iter()
+                .map(|&measure| figure(FigureKind::Line, &axis.name, measure)),
+        );
     }
     // Where demand was not swept, it is still worth one figure.
     let unswept = match variety(runs, &["demand"]) {
         1 if axes.is_empty() => Some(FigureKind::Line),
+        demands if demands > MOST_SWEPT_VALUES && has_one_demand(runs) => Some(FigureKind::Line),
         demands if demands > MOST_SWEPT_VALUES => Some(FigureKind::Scatter),
         _ => None,
     };
     if subject == Subject::Sequencing {
-        specs.extend(unswept.map(|kind| figure(kind, "demand", "demand", DELAY)));
+        specs.extend(unswept.map(|kind| figure(kind, "demand", DELAY)));
     }
     specs
 }

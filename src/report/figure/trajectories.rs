@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use crate::report::chart::{Axis, Chart, Mark, Point, Scale, Series, Style};
+use crate::report::chart::{Axis, Chart, Mark, Plot, Point, Scale, Series, Style};
 use crate::report::table::{Cell, Table};
 use crate::sim::film::{Film, Sighting};
 
@@ -47,16 +47,16 @@ pub fn draw(film: &Film, title: String) -> Chart {
     let series = legs.into_values().enumerate().map(|(leg, (lanes, marks))| {
         Series::new(
             Vec::from_iter(lanes).join(", "),
-            Style::numbered(leg).dashed(leg % 2),
+            Style {
+                weight: 3,
+                ..Style::numbered(leg).dashed(leg % 2)
+            },
             marks,
         )
     });
-    Chart {
-        title,
-        note: "A line for the front of each vehicle, by approach. The stop line is at 0 m.".into(),
-        x: Axis::new("Time (s)", Scale::Linear),
-        y: Axis::new("Position (m)", Scale::Linear),
-        series: series.collect(),
-        data,
-    }
+    let stop_line = Series::unlabelled(Style::grey(120), vec![Mark::Level(0.0)]);
+    let [x, y] = ["Time (s)", "Position (m)"].map(|label| Axis::new(label, Scale::Linear));
+    let plot = Plot::new(x, y, [stop_line].into_iter().chain(series).collect());
+    let note = "A line is the front of one vehicle, by approach. The stop line is at 0 m.";
+    Chart::new(format!("Trajectories on {title}"), note, plot, data)
 }

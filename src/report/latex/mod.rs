@@ -5,8 +5,10 @@
 
 mod signs;
 
+use super::contents::Figure;
 use super::escape::printable;
 use super::table::Table;
+use crate::study::presentation::Width;
 
 /// Of the class `article`, in points.
 const TEXT_WIDTH: f64 = 345.0;
@@ -27,6 +29,38 @@ const WIDEST_LABELS: f64 = 260.0;
 pub fn escape(text: &str) -> String {
     let signs: String = printable(text).chars().map(signs::sign).collect();
     signs.replace("--", "-{}-").replace("--", "-{}-")
+}
+
+/// For a paragraph, in which a long label must be able to break.
+pub fn prose(text: &str) -> String {
+    const LONGEST: usize = 16;
+    let word = |word: &str| {
+        let letters = Vec::from_iter(word.chars());
+        let parts = letters
+            .split_inclusive(|letter| ",:=_/".contains(*letter))
+            .flat_map(|part| part.chunks(LONGEST));
+        let parts = Vec::from_iter(parts.map(|part| escape(&String::from_iter(part))));
+        parts.join(if letters.len() > LONGEST {
+            "\\hspace{0pt}"
+        } else {
+            ""
+        })
+    };
+    Vec::from_iter(printable(text).split(' ').map(word)).join(" ")
+}
+
+/// A float that includes a figure's PDF at its true size, from beside the folder `figures`.
+pub fn figure(Figure { name, chart, .. }: &Figure) -> String {
+    let float = match chart.page.width {
+        Width::Single => "figure",
+        Width::Double => "figure*",
+    };
+    let (inches, caption) = (chart.page.inches(), prose(&chart.caption()));
+    format!(
+        "% Needs \\usepackage{{graphicx}}.\n\\begin{{{float}}}[tbp]\n\\centering\n\
+         \\includegraphics[width={inches}in,height=0.8\\textheight,keepaspectratio]{{figures/{name}.pdf}}\n\
+         \\caption{{{caption}}}\n\\label{{fig:{name}}}\n\\end{{{float}}}\n"
+    )
 }
 
 fn width(text: &str) -> f64 {
@@ -101,46 +135,55 @@ impl Column {
     }
 }
 
-fn fits(columns: &[&Column], scale: f64) -> bool {
+fn fits(columns: &[&Column], scale: f64, room: f64) -> bool {
     let widths = columns
         .iter()
         .map(|column| scale * column.width + 2.0 * PADDING);
-    widths.sum::<f64>() - 2.0 * PADDING <= TEXT_WIDTH
+    widths.sum::<f64>() - 2.0 * PADDING <= room
 }
 
 pub fn table(table: &Table) -> String {
+    let (title, note) = (escape(&table.title), escape(&table.full_note()));
+    let body = table_within(table, TEXT_WIDTH);
+    format!("% {title}\n% {note}\n% Needs \\usepackage{{booktabs}}.\n{body}")
+}
+
+/// For a text that is so many points wide.
+pub fn table_within(table: &Table, room: f64) -> String {
+    let table = &Table {
+        headings: table.shown_headings(),
+        ..table.clone()
+    };
     let indices = 0..table.headings.len();
     let labels = indices
         .clone()
         .filter(|&index| !table.is_numeric(index))
         .count();
-    let widest_text = WIDEST_TEXT.min(WIDEST_LABELS / labels.max(1) as f64);
+    let widest_text = WIDEST_TEXT.min(WIDEST_LABELS / labels.max(1) as f64) * room / TEXT_WIDTH;
     let columns = Vec::from_iter(indices.map(|index| Column::of(table, index, widest_text)));
     let all = Vec::from_iter(&columns);
-    let fitting = SIZES.into_iter().find(|&(_, scale)| fits(&all, scale));
+    let fitting = SIZES
+        .into_iter()
+        .find(|&(_, scale)| fits(&all, scale, room));
     let (size, scale) = fitting.unwrap_or(SIZES[1]);
     let blocks = if fitting.is_some() {
         vec![all]
     } else {
-        deal_out(&columns, scale)
+        deal_out(&columns, scale, room)
     };
 
     let blocks = Vec::from_iter(blocks.iter().map(|block| tabular(table, block)));
-    format!(
-        "% {}\n% {}\n% Needs \\usepackage{{booktabs}}.\n{{{size}\\setlength{{\\tabcolsep}}{{{PADDING}pt}}%\n{}}}\n",
-        escape(&table.title),
-        escape(&table.full_note()),
-        blocks.join("\\par\\medskip\n")
-    )
+    let blocks = blocks.join("\\par\\medskip\n");
+    format!("{{{size}\\setlength{{\\tabcolsep}}{{{PADDING}pt}}%\n{blocks}}}\n")
 }
 
-fn deal_out(columns: &[Column], scale: f64) -> Vec<Vec<&Column>> {
+fn deal_out(columns: &[Column], scale: f64, room: f64) -> Vec<Vec<&Column>> {
     let (numbers, labels): (Vec<&Column>, Vec<&Column>) =
         columns.iter().partition(|column| column.is_numeric);
     let mut blocks = Vec::new();
     let mut block = labels.clone();
     for column in numbers {
-        if block.len() > labels.len() && !fits(&[&block[..], &[column]].concat(), scale) {
+        if block.len() > labels.len() && !fits(&[&block[..], &[column]].concat(), scale, room) {
             blocks.push(std::mem::replace(&mut block, labels.clone()));
         }
         block.push(column);

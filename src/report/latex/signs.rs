@@ -72,6 +72,7 @@ fn in_maths(letter: char) -> Option<&'static str> {
         '₁' => "_1",
         '₂' => "_2",
         '₃' => "_3",
+        '…' => "\\ldots",
         _ => return None,
     })
 }

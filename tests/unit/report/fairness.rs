@@ -99,7 +99,7 @@ fn a_mean_over_fewer_instances_is_marked_and_wins_nothing() {
     );
     assert_eq!(
         table(&sketches, "seconds"),
-        ["a | *4.00 ± 25.41* | 1.00† (1/2) | 5.00 ± 25.41"]
+        ["a | *4.0 ± 25.4 s* | 1.0 s† (1/2) | 5.0 ± 25.4 s"]
     );
     let said = findings(&sketches);
     assert!(

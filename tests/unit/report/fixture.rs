@@ -102,7 +102,11 @@ pub fn folder(sketches: &[Sketch], presentation: serde_json::Value) -> TempDir {
 }
 
 pub fn results(sketches: &[Sketch]) -> Results {
-    Results::read([&folder(sketches, json!({}))]).unwrap()
+    presented(sketches, json!({}))
+}
+
+pub fn presented(sketches: &[Sketch], presentation: serde_json::Value) -> Results {
+    Results::read([&folder(sketches, presentation)]).unwrap()
 }
 
 fn plan(sketches: &[Sketch], presentation: serde_json::Value) -> Plan {

@@ -3,6 +3,10 @@
 mod fairness;
 mod figures;
 mod fixture;
+mod layout;
+mod presentation;
+mod references;
+mod significance;
 mod statistics;
 mod style;
 mod summaries;

@@ -1,31 +1,27 @@
-use crate::report::chart::assign_styles;
+use crate::report::chart::{assign_styles, tell_apart};
 
 #[test]
-fn twelve_solvers_differ_in_both_colour_and_marker_and_built_ins_keep_theirs() {
-    let labels = [
-        "mine",
-        "highs:warm=true",
-        "highs",
-        "a",
-        "b",
-        "c",
-        "d",
-        "e",
-        "f",
-        "g",
-        "exact",
-        "fcfs",
-    ];
-    let styles = assign_styles(labels.into_iter());
-    for (index, a) in styles.iter().enumerate() {
-        assert!(
-            styles[..index]
-                .iter()
-                .all(|b| a.colour != b.colour && (a.shape, a.is_hollow) != (b.shape, b.is_hollow))
-        );
+fn twenty_solvers_differ_and_built_ins_keep_their_style() {
+    let own = Vec::from_iter((0..16).map(|number| format!("mine{number}")));
+    let built_in = ["highs:warm=true", "highs", "exact", "fcfs"];
+    let styles = assign_styles(own.iter().map(String::as_str).chain(built_in));
+    for (index, style) in styles.iter().enumerate() {
+        assert!(!styles[..index].contains(style));
     }
     assert_eq!(
         assign_styles(["fcfs", "highs"].into_iter()),
-        [styles[11], styles[2]]
+        [styles[19], styles[17]]
     );
+
+    // Any that share a panel differ in greyscale too.
+    for together in styles.windows(6) {
+        let mut styles = together.to_vec();
+        tell_apart(&mut styles);
+        for (index, a) in styles.iter().enumerate() {
+            for b in &styles[..index] {
+                assert_ne!(a.colour, b.colour);
+                assert_ne!((a.shape, a.is_hollow), (b.shape, b.is_hollow));
+            }
+        }
+    }
 }

@@ -103,10 +103,10 @@ fn a_study_table_has_a_column_for_each_solver_or_for_each_value() {
     assert_eq!(
         table(json!({"rows": "size", "values": ["mean_delay", "seconds"]})),
         [
-            "2 | fcfs | 30.0 | *1.00*",
-            "2 | mine | *20.0* | 2.00",
-            "1 | fcfs | 8.00† (1/2) | 4.00† (1/2)",
-            "1 | mine | 9.00† (1/2) | 3.00† (1/2)"
+            "2 | fcfs | 30.0 | *1.0 s*",
+            "2 | mine | *20.0* | 2.0 s",
+            "1 | fcfs | 8.00† (1/2) | 4.0 s† (1/2)",
+            "1 | mine | 9.00† (1/2) | 3.0 s† (1/2)"
         ]
     );
     assert_eq!(

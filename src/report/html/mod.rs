@@ -1,16 +1,20 @@
 //! report.html: one page that needs no other file and no network.
 
+mod runs;
+mod solutions;
+
 use anyhow::Result;
 use base64::Engine;
 use indexmap::IndexMap;
 use minijinja::{Environment, context};
 
-use super::chart::Chart;
+use super::contents::{Contents, Figure, Topic};
 use super::frame::{first_seen, text};
 use super::results::Results;
 use super::run::Run;
 use super::table::{Cell, Table};
 use crate::solver::Limit;
+use crate::study::presentation::Width;
 
 /// Longer lists are cut, since runs.csv has everything.
 const MOST_ROWS: usize = 2000;
@@ -21,15 +25,15 @@ pub struct Page<'a> {
     pub findings: Vec<String>,
     pub contradictions: &'a [String],
     pub warnings: &'a [String],
-    pub charts: &'a [(String, Chart)],
-    pub tables: &'a [Table],
+    pub contents: &'a Contents,
 }
 
 impl Page<'_> {
     pub fn render(&self) -> Result<String> {
-        let figure = |(name, chart): &(String, Chart)| -> Result<_> {
+        let figure = |Figure { name, chart, .. }: &Figure| -> Result<_> {
             let image = base64::engine::general_purpose::STANDARD.encode(chart.to_svg()?);
-            Ok(context! { name, title => chart.title, image })
+            let is_wide = chart.page.width == Width::Double;
+            Ok(context! { name, title => chart.title, caption => chart.caption(), image, is_wide })
         };
         let table = |table: &Table| {
             let numeric: Vec<bool> = (0..table.headings.len())
@@ -39,11 +43,20 @@ impl Page<'_> {
             context! {
                 title => table.title,
                 note => table.full_note(),
-                headings => table.headings,
+                headings => table.shown_headings(),
+                is_folded => table.name == "pairs",
                 rows,
                 numeric,
                 omitted => table.rows.len() - rows.len(),
             }
+        };
+        let section = |topic: Topic| -> Result<_> {
+            Ok(context! {
+                id => format!("{topic:?}").to_lowercase(),
+                heading => topic.heading(),
+                figures => self.contents.figures_on(topic).map(figure).collect::<Result<Vec<_>>>()?,
+                tables => self.contents.tables_on(topic).map(table).collect::<Vec<_>>(),
+            })
         };
         let has_failed = |run: &&Run| {
             run.was_attempted()
@@ -61,8 +74,9 @@ impl Page<'_> {
             findings => self.findings,
             contradictions => self.contradictions[..self.contradictions.len().min(MOST_FAILURES)],
             warnings => self.warnings,
-            figures => self.charts.iter().map(figure).collect::<Result<Vec<_>>>()?,
-            tables => self.tables.iter().map(table).collect::<Vec<_>>(),
+            sections => Topic::ALL.into_iter().map(section).collect::<Result<Vec<_>>>()?,
+            runs => runs::to_json(self.results)?,
+            script => concat!(include_str!("tables.js"), include_str!("runs.js"), include_str!("drawing.js")),
             failures => listed.map(failure).collect::<Vec<_>>(),
             failure_count => failed.len(),
             unsupported => self.unsupported()?,
@@ -141,6 +155,7 @@ fn failure(run: &Run) -> minijinja::Value {
         .cause()
         .or_else(|| Some(format!("it reached the {} limit", run.limit()?)));
     context! {
+        row => run.row,
         solver => run.solver.label,
         instance => run.instance.name,
         status => run.status().map(|status| status.to_string()),
