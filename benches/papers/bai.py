@@ -1,7 +1,7 @@
 """Bai, Fu, Zhao, Li and Yao (2025)."""
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from page import claims, table
@@ -10,12 +10,8 @@ from verdicts import Case, unchecked, verdict
 
 READINGS = ("headway", "free")
 ROLLING = "rolling:inner=exact"
-# Table 4, by scenario.
-PRINTED = {
-    "fcfs": {1: 1.33, 2: 2.46, 3: 21.65, 4: 26.32},
-    ROLLING: {1: 0.72, 2: 0.98, 3: 5.83, 4: 6.26},
-    "exact": {1: 0.71, 2: 0.95},
-}
+# Those of Table 4.
+SOLVERS = ("fcfs", ROLLING, "exact")
 SCENARIOS = (1, 2, 3, 4)
 
 
@@ -29,13 +25,18 @@ def tables(results: Path) -> dict[str, str]:
     }
 
 
+def printed_delay(runs: Runs, solver: str, scenario: int) -> float | None:
+    return dict(zip(SCENARIOS, runs.printed("mean_delay", solver=solver), strict=False)).get(scenario)
+
+
 def delays(runs: Runs) -> str:
     def cells(solver: str, scenario: int) -> list[str]:
         own = [runs.where(solver=solver, scenario=scenario, opposite=reading) for reading in READINGS]
-        return [str(PRINTED[solver].get(scenario, "NA")), "{} ({})".format(*(one.text("mean_delay") for one in own))]
+        printed = printed_delay(runs, solver, scenario)
+        return [str(printed or "NA"), "{} ({})".format(*(one.text("mean_delay") for one in own))]
 
     headings = ["Scenario", "FCFS, printed", "FCFS", "Rolling, printed", "Rolling", "Gurobi, printed", "Optimum"]
-    return table(headings, ([str(one), *(cell for own in PRINTED for cell in cells(own, one))] for one in SCENARIOS))
+    return table(headings, ([str(one), *(cell for own in SOLVERS for cell in cells(own, one))] for one in SCENARIOS))
 
 
 def times(runs: Runs) -> str:
@@ -46,7 +47,8 @@ def times(runs: Runs) -> str:
         delay = own.where(solver="rolling").text("mean_delay")
         return [str(scenario), rolling, gurobi, f"{exact} ms", f"{sum(solved):.0f} of {len(solved)}", f"{delay} s"]
 
-    printed = [("4.66 s", "20.66 s"), ("8.86 s", "102.02 s"), ("415.38 s", "over 12 h"), ("816.77 s", "over 12 h")]
+    texts = ([f"{time} s" for time in runs.printed("seconds", solver=solver)] for solver in ("rolling", "highs"))
+    printed = zip_longest(*texts, fillvalue="over 12 h")
     headings = ["Scenario", "Rolling, printed", "Gurobi, printed", "`exact`"]
     headings += ["Schedules from HiGHS and CBC", "Delay of `rolling` with HiGHS"]
     return table(headings, (row(scenario, *own) for scenario, own in zip(SCENARIOS, printed, strict=True)))
@@ -56,7 +58,7 @@ def window_table(windows: Runs) -> str:
     milp = windows.where(family="milp")
 
     def row(window: float) -> list[str]:
-        gaps = [windows.where(family="exact", window=window, opposite=reading).mean("gap") for reading in READINGS]
+        gaps = [windows.where(family="full", window=window, opposite=reading).mean("gap") for reading in READINGS]
         own = milp.where(window=window)
         is_cut_short = own.mean("charged_seconds") > own.mean("seconds") or any(own.names("limit"))
         time = "cut short" if is_cut_short else f"{own.text('seconds')} s"
@@ -77,7 +79,7 @@ def judge(runs: Runs, windows: Runs, headways: Runs) -> Iterator[list[str]]:
         return verdict(({"`opposite`": reading}, holds(study.where(opposite=reading))) for reading in READINGS)
 
     def is_in_range(own: Runs, scenario: int) -> bool:
-        pairs = [(own.where(solver=solver).values("mean_delay"), row.get(scenario)) for solver, row in PRINTED.items()]
+        pairs = [(own.where(solver=one).values("mean_delay"), printed_delay(own, one, scenario)) for one in SOLVERS]
         return all(printed is None or min(ours) <= printed <= max(ours) for ours, printed in pairs)
 
     def falls(own: Runs) -> bool:
@@ -95,7 +97,7 @@ def judge(runs: Runs, windows: Runs, headways: Runs) -> Iterator[list[str]]:
     near = verdict(by_scenario(lambda own, _: own.where(solver=ROLLING).mean("gap") < 0.05))
     yield ["4.2", "It is near the optimum (here: within 5%)", near]
     yield ["Table 4", "The printed delays (here: within the range of five seeds)", verdict(by_scenario(is_in_range))]
-    yield ["4.3.1", "A longer window lowers the delay", by_reading(windows.where(family="exact"), falls)]
+    yield ["4.3.1", "A longer window lowers the delay", by_reading(windows.where(family="full"), falls)]
     yield ["4.2, 4.3.1", "The solve times, and that they are least at a window of 20 s", unchecked("they are Gurobi's")]
     growth = verdict(grows(headway, reading) for reading in READINGS for headway in headways.levels("headway"))
     yield ["4.3.2", "The reduction grows as the clearance exceeds the headway", growth]

@@ -1,9 +1,11 @@
 """The rows of a study's runs.csv."""
 
 import csv
+import json
 import statistics
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 # Student's t for a 95% interval, by the number of runs. More runs take the last that is listed.
 STUDENT = {2: 12.706, 3: 4.303, 4: 3.182, 5: 2.776, 10: 2.262, 20: 2.093}
@@ -29,6 +31,8 @@ def is_equal(text: str, wanted: str | float) -> bool:
 @dataclass(frozen=True)
 class Runs:
     rows: list[dict[str, str]]
+    # The `printed` entries of the study.
+    stated: tuple[dict[str, Any], ...] = ()
 
     @staticmethod
     def read(folder: Path) -> "Runs":
@@ -40,13 +44,21 @@ class Runs:
             is_cut_short = row["problem"] == "simulation" and row["limit"] != ""
             if (row["status"] in ("invalid", "crashed", "missing") and not is_sumos) or is_cut_short:
                 raise SystemExit(f"{folder}: {row['solver']} on {row['instance']} is {row['status']}: {row['cause']}")
-        return Runs(rows)
+        plan = json.loads((folder / "plan.json").read_text(encoding="utf-8"))
+        return Runs(rows, tuple(plan["presentation"].get("printed", ())))
 
     def where(self, **wanted: str | float) -> "Runs":
         rows = [row for row in self.rows if all(is_equal(row[name], value) for name, value in wanted.items())]
         if not rows:
             raise SystemExit(f"no run has {wanted}")
-        return Runs(rows)
+        return Runs(rows, self.stated)
+
+    def printed(self, column: str, **wanted: str | float) -> list[float]:
+        """The paper's values, as the study has them."""
+        for entry in self.stated:
+            if entry["column"] == column and wanted.items() <= entry["where"].items():
+                return list(entry["values"])
+        raise SystemExit(f"the study has no printed {column} for {wanted}")
 
     def values(self, column: str) -> list[float]:
         return [float(row[column]) for row in self.rows if row[column] != ""]

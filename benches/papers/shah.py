@@ -1,6 +1,6 @@
 """Shah, Fallah, Tian and Moradi-Pari."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,18 +9,8 @@ from runs import Runs, number
 from verdicts import Setting, verdict
 
 FLEETS = (4, 8, 16)
-# Table IV in percent, by fleet. The other locations follow from these.
-VISITS = {
-    "visits_sw": ("SW", (15.35, 20.33, 19.96)),
-    "visits_s1": ("S1", (29.73, 20.56, 19.99)),
-    "visits_s2_1": ("S2₁", (4.83, 0.21, 0.03)),
-    "visits_s3_1": ("S3₁", (3.98, 7.09, 5.68)),
-    "visits_s3_2": ("S3₂", (3.79, 11.97, 14.31)),
-}
-# Table V by non-compliance: in theory, and measured.
-BROKEN = {0.1: ((17, 21, 29), (17, 20, 29)), 0.25: ((39, 49, 68), (35, 46, 68))}
-ONE_RIVAL = (88, 25.1, 0.9)
-FALSE_STARTS = (4.0, 15.5, 17.8)
+# Of Table IV. The other locations follow from these.
+VISITS = {"visits_sw": "SW", "visits_s1": "S1", "visits_s2_1": "S2₁", "visits_s3_1": "S3₁", "visits_s3_2": "S3₂"}
 AREAS = {"sumo-signal": (60.7, 113.7, 103.5), "sumo-all-way-stop": (-1.48, 0.2, 1.93)}
 HANDOVERS = {"exit": "arow", "entry": "arow:handover=entry"}
 
@@ -35,7 +25,7 @@ def tables(results: Path) -> dict[str, str]:
     }
 
 
-def row(label: str, runs: Runs, value: Callable[[Runs], float], printed: tuple[float, ...] = ()) -> list[str]:
+def row(label: str, runs: Runs, value: Callable[[Runs], float], printed: Sequence[float] = ()) -> list[str]:
     ours = [f"{value(runs.where(fleet=fleet)):.1f}" for fleet in FLEETS]
     return [label, *([f"{own} ({theirs:g})" for own, theirs in zip(ours, printed, strict=True)] if printed else ours)]
 
@@ -55,13 +45,16 @@ def area(rival: str, label: str = "arow") -> Callable[[Runs], float]:
 
 
 def protocol(runs: Runs) -> Iterator[list[str]]:
-    for column, (name, printed) in VISITS.items():
-        yield row(f"Table IV: visits to {name} (%)", runs.where(non_compliance=0), share(column), printed)
-    for chance, (theory, measured) in BROKEN.items():
-        own = runs.where(non_compliance=chance)
-        yield row(f"Table V at {chance}: in theory (%)", own, share("theoretical_non_compliance"), theory)
-        yield row(f"Table V at {chance}: measured (%)", own, share("measured_non_compliance"), measured)
-    yield row("Table VI at 0.1: one rival (%)", runs.where(non_compliance=0.1), share("one_rival"), ONE_RIVAL)
+    def beside_printed(label: str, column: str, chance: float) -> list[str]:
+        printed = runs.printed(column, non_compliance=chance)
+        return row(label, runs.where(non_compliance=chance), share(column), printed)
+
+    for column, name in VISITS.items():
+        yield beside_printed(f"Table IV: visits to {name} (%)", column, 0)
+    for chance in runs.levels("non_compliance")[1:]:
+        yield beside_printed(f"Table V at {chance}: in theory (%)", "theoretical_non_compliance", chance)
+        yield beside_printed(f"Table V at {chance}: measured (%)", "measured_non_compliance", chance)
+    yield beside_printed("Table VI at 0.1: one rival (%)", "one_rival", 0.1)
     for chance in runs.levels("non_compliance"):
         own = runs.where(non_compliance=chance)
         label = f"Conflicts in 1,000 crossings at {chance:g}"
@@ -71,7 +64,7 @@ def protocol(runs: Runs) -> Iterator[list[str]]:
 def rivals(runs: Runs) -> Iterator[list[str]]:
     for step in runs.levels("step"):
         label = f"Table VII in steps of {step:g} s: several enter at once (%)"
-        yield row(label, runs.where(step=step), false_starts, FALSE_STARTS)
+        yield row(label, runs.where(step=step), false_starts, [100 - one for one in runs.printed("one_at_once")])
     usual = runs.where(step=1)
     for label in usual.names("solver"):
         times = [number(usual.where(solver=label, fleet=fleet).mean("clearance_time")) for fleet in FLEETS]
@@ -107,7 +100,7 @@ def judge(runs: Runs, noticing: Runs, sumo: Runs) -> Iterator[list[str]]:
         )
 
     def visits_agree(own: Runs, index: int) -> bool:
-        return all(abs(share(column)(own) - printed[index]) < 3 for column, (_, printed) in VISITS.items())
+        return all(abs(share(column)(own) - own.printed(column)[index]) < 3 for column in VISITS)
 
     def meets_theory(own: Runs, _: int) -> bool:
         return abs(own.mean("measured_non_compliance") - own.mean("theoretical_non_compliance")) < 0.05
