@@ -76,3 +76,16 @@ def test_the_manuals_examples_run(page, root, script):
     blocks = re.findall(r"```python\n(.*?)```", (root / page).read_text(), re.DOTALL)
     assert blocks
     assert "Warning" not in script("\n".join(blocks))
+
+
+def test_the_readmes_heuristic_has_ten_lines_and_the_gap_that_it_claims(root, script):
+    code, shown = re.search(
+        r"```python\n(.*?)```\s+```text\n(.*?)```", (root / "README.md").read_text(), re.DOTALL
+    ).groups()
+    assert len([line for line in code.splitlines() if line]) <= 10
+
+    def untimed(text):
+        rows = (re.sub(r"\S+ [µm]?s\b", "", line).split() for line in text.splitlines())
+        return [row for row in rows if row[:1] == ["four-way"]]
+
+    assert len(untimed(shown)) == 3 and untimed(script(code)) == untimed(shown)
