@@ -83,8 +83,10 @@ def judge_dp(runs: Runs) -> Iterator[list[str]]:
 
     def exponent(streams: float) -> float:
         own = runs.where(family="large", streams=streams)
-        logs = [[math.log(value) for value in own.values(column)] for column in ("vehicles", "seconds")]
-        return statistics.linear_regression(logs[0], logs[1]).slope
+        # To the means, as in the study's figure.
+        sizes = own.levels("vehicles")
+        times = [math.log(own.where(vehicles=size).mean("seconds")) for size in sizes]
+        return statistics.linear_regression([math.log(size) for size in sizes], times).slope
 
     fitted = {streams: exponent(streams) for streams in runs.where(family="large").levels("streams")}
     holds = verdict(({"streams": streams}, slope < streams + 0.3) for streams, slope in fitted.items())

@@ -77,7 +77,7 @@ fn choices(axis: &Axis, ruler: &Ruler) -> Vec<(Vec<f64>, bool)> {
             };
             let mut choices = vec![both_ways(decades(&[1.0], 1), 1.0)];
             choices.extend([1, 2, 3].map(|stride| both_ways(decades(&[1.0], stride), 10.0)));
-            if ruler.high - ruler.low < 2.0 {
+            if ruler.high - ruler.low < 2.3 {
                 choices.extend([1.0, 3.0].map(|least| both_ways(decades(&[1.0, 3.0], 1), least)));
                 choices.push(both_ways(decades(&[5.0], 1), 1.0));
             }
