@@ -156,7 +156,7 @@ fn studies_scenarios_and_specifications() {
         };
         assert_survives(
             &fixture(&format!("instances/studies/{name}.toml"))
-                .replace("highs:formulation=tight", "exact"),
+                .replace("highs:formulation=tight", "beam"),
             read,
         );
     }
