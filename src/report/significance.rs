@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::findings::listed_up_to;
 use super::run::Run;
-use super::statistics::{holm, wilcoxon};
+use super::statistics::{holm, signed_ranks};
 use super::summary::Line;
 use crate::study::plan::Subject;
 
@@ -39,14 +39,7 @@ fn is_ahead(winner: &Line, others: &[&Line], value: fn(&Run) -> f64) -> Vec<bool
         let leads = Vec::from_iter(
             theirs.filter_map(|(instance, value)| Some(value - own.get(&instance)?)),
         );
-        (
-            wilcoxon(&leads),
-            leads
-                .iter()
-                .map(|&lead| f64::from(i8::from(lead > 0.0) - i8::from(lead < 0.0)))
-                .sum::<f64>()
-                > 0.0,
-        )
+        signed_ranks(&leads)
     };
     let (chances, is_lower): (Vec<f64>, Vec<bool>) = others.iter().map(test).unzip();
     let corrected = holm(&chances).into_iter().zip(is_lower);

@@ -88,6 +88,11 @@ pub fn half_interval(standard_deviation: f64, count: usize) -> Option<f64> {
 /// The two-sided p-value of Wilcoxon's signed-rank test. Zero differences are dropped, and ties
 /// share ranks.
 pub fn wilcoxon(differences: &[f64]) -> f64 {
+    signed_ranks(differences).0
+}
+
+/// That p-value, and whether the positive differences have the larger sum of ranks.
+pub fn signed_ranks(differences: &[f64]) -> (f64, bool) {
     let mut differences: Vec<f64> = differences
         .iter()
         .copied()
@@ -129,7 +134,7 @@ pub fn wilcoxon(differences: &[f64]) -> f64 {
             / 2.0;
         Normal::standard().cdf((smaller as f64 - total as f64 / 2.0) / deviation)
     };
-    (2.0 * tail).min(1.0)
+    ((2.0 * tail).min(1.0), 2 * positive > total)
 }
 
 /// Holm's step-down correction, in the order given.

@@ -18,7 +18,11 @@ fn verdict(instances: u8) -> String {
             feasible(&name, "close", 10.0 + excess, seconds),
         ]
     };
-    let results = results(&Vec::<Sketch>::from_iter((1..=instances).flat_map(runs)));
+    findings_of(&Vec::from_iter((1..=instances).flat_map(runs)))
+}
+
+fn findings_of(sketches: &[Sketch]) -> String {
+    let results = results(sketches);
     let (summary, ranking) = (
         Summary::of(&results).unwrap(),
         Ranking::of(&results).unwrap(),
@@ -33,4 +37,22 @@ fn a_lead_is_significant_only_with_enough_instances() {
     let expected = "Over 7 instances, best is significantly better than worse; significantly faster, \
         though not significantly better, than slower; not significantly ahead of close.";
     assert!(verdict(7).contains(expected), "{}", verdict(7));
+}
+
+#[test]
+fn many_narrow_wins_against_wide_losses_are_no_lead() {
+    // The test is significant, but in the rival's favour.
+    let runs = |number: u8| {
+        let name = format!("a{number}");
+        let seconds = if number <= 55 { 2.01 } else { 1.0 };
+        [
+            optimal(&name, "best", 10.0, 2.0),
+            feasible(&name, "rival", 10.0 + f64::from(number == 1), seconds),
+        ]
+    };
+    let said = findings_of(&Vec::from_iter((1..=100).flat_map(runs)));
+    assert!(
+        said.contains("best is not significantly ahead of rival."),
+        "{said}"
+    );
 }
