@@ -9,8 +9,8 @@ use crate::InputError;
 use crate::report::Results;
 use crate::report::escape::printable;
 use crate::study::file::Study;
+use crate::study::plan::Plan;
 use crate::study::presentation::Presentation;
-use crate::study::store::Store;
 
 const MOST_CONTRADICTIONS: usize = 20;
 
@@ -33,24 +33,22 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (Some(out), _) | (None, [out]) => out,
         (None, _) => return Err(InputError::new("a report on several folders needs --out").into()),
     };
-    let presentation = match &arguments.study {
-        Some(path) => Some(Study::read(path)?.presentation()),
-        None => edited_presentation(&arguments.folders[0])?,
+    let given = arguments.study.as_deref().map(Study::read).transpose()?;
+    let choose = |plan: &Plan| match &given {
+        Some(study) => Some(study.presentation()),
+        None => edited_presentation(plan),
     };
-    write(
-        &Results::load_as(&arguments.folders, presentation)?,
-        out,
-        &[],
-    )
+    write(&Results::load_as(&arguments.folders, choose)?, out, &[])
 }
 
 /// That of the folder's study file, if it is still there, still has its name, and has been edited.
-fn edited_presentation(folder: &Path) -> Result<Option<Presentation>> {
-    let plan = Store::at(folder).read_plan()?;
-    let Some(path) = plan.study.map(PathBuf::from).filter(|path| path.is_file()) else {
-        return Ok(None);
-    };
-    let study = Study::read(&path).inspect_err(|error| {
+fn edited_presentation(plan: &Plan) -> Option<Presentation> {
+    let path = plan
+        .study
+        .as_deref()
+        .map(Path::new)
+        .filter(|path| path.is_file())?;
+    let study = Study::read(path).inspect_err(|error| {
         warn(format!(
             "the stored labels, figures and tables are used: {error}"
         ))
@@ -66,7 +64,7 @@ fn edited_presentation(folder: &Path) -> Result<Option<Presentation>> {
             printable(&path.to_string_lossy())
         );
     }
-    Ok(edited)
+    edited
 }
 
 /// Skips the warnings that have been `said`.

@@ -21,6 +21,16 @@ pub enum Better {
     Higher,
 }
 
+impl Better {
+    /// Of which less is always better.
+    pub fn cost(self, value: f64) -> f64 {
+        match self {
+            Self::Lower => value,
+            Self::Higher => -value,
+        }
+    }
+}
+
 #[derive(Default)]
 pub struct Column {
     pub name: String,

@@ -9,6 +9,7 @@ use super::columns::{Column, Definition, Source};
 use super::frame::{INSTANCE, SOLVER, no_number, number, only_if};
 use super::means::steady_mean;
 use super::run::Run;
+use super::words::capitalised;
 use crate::files::input::keyword;
 use crate::sim;
 use crate::study::presentation::Scalar;
@@ -186,7 +187,7 @@ fn measure(name: &str) -> Definition {
         (_, None) => ("", None),
     };
     let key = name.to_owned();
-    let label = capitalised(&name.replace("_seconds", "_time"));
+    let label = label_of(&name.replace("_seconds", "_time"));
     let mut definition = real(name, &label, unit, move |run| run.measure(&key));
     definition.column.better = is_cost.map(|is_cost| if is_cost { Lower } else { Higher });
     Definition {
@@ -203,14 +204,14 @@ fn parameter(name: &str, unit: Option<&str>) -> Definition {
     let unit = unit.unwrap_or(if name == "demand" { "veh/h" } else { "" });
     Definition {
         prefix: "instance_",
-        ..define(name, &capitalised(name), unit, source)
+        ..define(name, &label_of(name), unit, source)
     }
 }
 
 fn option(name: &str, unit: Option<&str>) -> Definition {
     let key = name.to_owned();
     let source = Source::Run(Box::new(move |run| run.solver.options.get(&key).cloned()));
-    let mut definition = define(name, &capitalised(name), unit.unwrap_or_default(), source);
+    let mut definition = define(name, &label_of(name), unit.unwrap_or_default(), source);
     definition.column.option = Some(name.into());
     Definition {
         prefix: "solver_",
@@ -235,7 +236,7 @@ fn define(name: &str, label: &str, unit: &str, source: Source) -> Definition {
 
 fn text(name: &str, read: impl Fn(&Run) -> Option<String> + 'static) -> Definition {
     let source = Source::Run(Box::new(move |run| read(run).map(Scalar::Text)));
-    let mut definition = define(name, &capitalised(name), "", source);
+    let mut definition = define(name, &label_of(name), "", source);
     definition.column.is_text = true;
     definition
 }
@@ -299,9 +300,6 @@ pub fn subscripted(location: &str) -> String {
         .replace("_3", "₃")
 }
 
-fn capitalised(name: &str) -> String {
-    let spaced = name.replace(['_', '-'], " ");
-    let mut letters = spaced.chars();
-    let first = letters.next().into_iter().flat_map(char::to_uppercase);
-    first.chain(letters).collect()
+fn label_of(name: &str) -> String {
+    capitalised(&name.replace(['_', '-'], " "))
 }

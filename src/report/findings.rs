@@ -9,6 +9,7 @@ use super::significance;
 use super::summary::{Line, Summary};
 use super::table::{are_tied, significant};
 use super::units::duration;
+use super::words::listed;
 use crate::study::plan::Subject;
 
 const MOST_FAMILIES: usize = 12;
@@ -140,20 +141,6 @@ fn leaders(lines: &[Line], results: &Results) -> Option<String> {
         "On {family}, the lowest mean gap, {gap}%, is reached soonest by {names}, in {seconds}.\
          {saving} {lead}{left_out}"
     ))
-}
-
-pub fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
-    listed_up_to(6, names)
-}
-
-pub fn listed_up_to<'a>(most: usize, names: impl Iterator<Item = &'a str>) -> String {
-    match &Vec::from_iter(names)[..] {
-        all if all.len() > most + 1 => {
-            format!("{} and {} more", all[..most].join(", "), all.len() - most)
-        }
-        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        one => one.concat(),
-    }
 }
 
 fn not_compared<'a>(names: impl Iterator<Item = &'a str>) -> String {

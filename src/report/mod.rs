@@ -34,6 +34,7 @@ pub(crate) mod statistics;
 pub(crate) mod summary;
 pub(crate) mod table;
 pub(crate) mod units;
+mod words;
 mod write;
 
 pub use self::results::Results;

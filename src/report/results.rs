@@ -16,7 +16,7 @@ use super::merge::Merged;
 use super::printed::PrintedValues;
 use super::run::Run;
 use super::{definitions, judge};
-use crate::study::plan::{PlannedRun, PlannedSolver};
+use crate::study::plan::{Plan, PlannedRun, PlannedSolver};
 use crate::study::presentation::{Filter, Presentation};
 use crate::study::provenance::Provenance;
 use crate::study::store::Store;
@@ -56,21 +56,23 @@ impl Results {
     }
 
     pub(crate) fn load(folders: &[PathBuf]) -> Result<Self> {
-        Self::load_as(folders, None)
+        Self::load_as(folders, |_| None)
     }
 
-    /// With this presentation in place of the stored one.
-    pub(crate) fn load_as(folders: &[PathBuf], presentation: Option<Presentation>) -> Result<Self> {
+    /// `choose` sees the first folder's plan, and can give a presentation in place of the stored one.
+    pub(crate) fn load_as(
+        folders: &[PathBuf],
+        choose: impl Fn(&Plan) -> Option<Presentation>,
+    ) -> Result<Self> {
         let mut merged = Merged::default();
-        for folder in folders {
-            let store = Store::at(folder);
-            let name = folder.display().to_string();
-            merged.add(store.read_plan()?, store.read_records()?, &name);
+        let stores = Vec::from_iter(folders.iter().map(|folder| Store::at(folder)));
+        for (folder, store) in folders.iter().zip(&stores) {
+            let plan = store.read_plan()?;
+            merged.presentation = merged.presentation.or_else(|| choose(&plan));
+            merged.add(plan, store.read_records()?, &folder.display().to_string());
         }
         merged.fill_gaps();
-        let presentation = presentation
-            .or(merged.presentation.take())
-            .unwrap_or_default();
+        let presentation = merged.presentation.take().unwrap_or_default();
         merged.sort_solvers(|solver| {
             presentation
                 .rank(&solver.label)
@@ -131,7 +133,7 @@ impl Results {
             doubts: warnings,
             labels,
             printed,
-            stores: folders.iter().map(|folder| Store::at(folder)).collect(),
+            stores,
         })
     }
 

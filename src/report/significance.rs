@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::findings::listed_up_to;
 use super::run::Run;
 use super::statistics::{holm, signed_ranks};
 use super::summary::Line;
+use super::words::{counted, listed_up_to};
 use crate::study::plan::Subject;
 
 const LEVEL: f64 = 0.05;
@@ -51,8 +51,8 @@ fn is_ahead(winner: &Line, others: &[&Line], value: fn(&Run) -> f64) -> Vec<bool
 pub fn of_lead<'a>(winner: &Line, others: &[&Line], name: impl Fn(&Line) -> &'a str) -> String {
     let count = by_instance(winner, Run::quality).len();
     if others.len() as f64 * 2f64.powi(1 - count.min(100) as i32) >= LEVEL {
-        let plural = if count == 1 { "" } else { "s" };
-        return format!("On only {count} instance{plural}, no difference can be significant.");
+        let instances = counted(count, "instance");
+        return format!("On only {instances}, no difference can be significant.");
     }
     let is_better = is_ahead(winner, others, Run::quality);
     let is_faster = match winner.subject() {

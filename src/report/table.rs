@@ -185,9 +185,8 @@ pub fn are_tied(a: f64, b: f64) -> bool {
 
 /// Marks the best of the cells that are over all instances, if it beats one of those.
 pub fn mark_best<'a>(cells: impl IntoIterator<Item = &'a mut Cell>, better: Better) {
-    let sign = if better == Better::Lower { 1.0 } else { -1.0 };
     let whole = cells.into_iter().filter(|cell| !cell.is_partial());
-    let rivals = Vec::from_iter(whole.filter_map(|cell| Some((sign * cell.merit?, cell))));
+    let rivals = Vec::from_iter(whole.filter_map(|cell| Some((better.cost(cell.merit?), cell))));
     let best = rivals
         .iter()
         .map(|&(cost, _)| cost)

@@ -13,10 +13,11 @@ pub enum Scale {
 }
 
 impl Scale {
+    /// From this ratio on, a linear axis leaves the small values no room.
+    pub const WIDE: f64 = 12.0;
+
     /// So that no outlier flattens the rest, and no logarithm is spent on a narrow range.
     pub fn fitting(values: impl IntoIterator<Item = f64>) -> Self {
-        /// From this ratio on, a linear axis leaves the small values no room.
-        const WIDE: f64 = 12.0;
         let values = Vec::from_iter(values.into_iter().filter(|value| value.is_finite()));
         let mut sizes = Vec::from_iter(values.iter().map(|value| value.abs()));
         sizes.sort_by(f64::total_cmp);
@@ -26,8 +27,8 @@ impl Scale {
             return Self::FromZero;
         };
         match values.iter().all(|&value| value > 0.0) {
-            true if most > WIDE * least && most > 2.5 * median => Self::Log,
-            false if most > WIDE * median.max(1.0) => Self::SymLog,
+            true if most > Self::WIDE * least && most > 2.5 * median => Self::Log,
+            false if most > Self::WIDE * median.max(1.0) => Self::SymLog,
             _ => Self::FromZero,
         }
     }

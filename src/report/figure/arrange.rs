@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::Request;
 use crate::report::chart::{Axis, Mark, Plot, Series, Style, tell_apart};
-use crate::report::findings::listed;
+use crate::report::words::listed;
 
 /// More series than this hide each other.
 const MOST_TOGETHER: usize = 5;
@@ -13,7 +13,7 @@ const MOST_CURVES: usize = 6;
 /// Of single runs, which cannot be set side by side.
 const MOST_MARKERS: usize = 150;
 /// More panels than this do not fit a page.
-pub const MOST_PANELS: usize = 32;
+const MOST_PANELS: usize = 32;
 
 /// The marks of a solver, or of its runs with one value of the figure's `series`.
 pub struct Trace {
@@ -102,15 +102,8 @@ pub fn arrange(
             panel,
         });
     }
-    let mut sentences = Vec::new();
-    if headings.len() > MOST_PANELS {
-        sentences.push(format!(
-            "Only {MOST_PANELS} of {} panels are drawn; the CSV file has all.",
-            headings.len()
-        ));
-        headings.truncate(MOST_PANELS);
-    }
     plot.panels = headings.into_iter().collect();
+    let mut sentences = Vec::from_iter(limit_panels(&mut plot));
     plot.has_context = dealing == Dealing::Apart
         && plot
             .marks()
@@ -133,6 +126,14 @@ pub fn arrange(
         }
     }
     (plot, sentences.join(" "))
+}
+
+/// Returns a sentence for the caption if it drops any.
+pub fn limit_panels(plot: &mut Plot) -> Option<String> {
+    let count = plot.panels.len();
+    plot.panels.truncate(MOST_PANELS);
+    (count > MOST_PANELS)
+        .then(|| format!("Only {MOST_PANELS} of {count} panels are drawn; the CSV file has all."))
 }
 
 fn would_hide(traces: &[Trace]) -> bool {

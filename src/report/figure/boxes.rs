@@ -5,7 +5,6 @@ use polars::prelude::{QuantileMethod, lit};
 
 use super::Request;
 use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
-use crate::report::columns::Better;
 use crate::report::frame::Fact;
 use crate::report::table::{Cell, Table};
 use crate::study::presentation::Log;
@@ -55,15 +54,12 @@ pub fn draw(request: &Request) -> Result<Chart> {
             data.rows.push(cells);
         }
     }
-    let is_sorted = request.results.presentation.order.is_empty() && column.better.is_some();
-    if is_sorted {
-        let sign = if column.better == Some(Better::Lower) {
-            1.0
-        } else {
-            -1.0
-        };
+    let sorting = column
+        .better
+        .filter(|_| request.results.presentation.order.is_empty());
+    if let Some(better) = sorting {
         let merit = |numbers: &[Option<f64>; 5]| {
-            [2, 3, 4].map(|index| numbers[index].map_or(f64::INFINITY, |value| sign * value))
+            [2, 3, 4].map(|index| numbers[index].map_or(f64::INFINITY, |value| better.cost(value)))
         };
         boxes.sort_by(|a, b| {
             merit(&a.2)
@@ -93,7 +89,7 @@ pub fn draw(request: &Request) -> Result<Chart> {
             ));
         }
     }
-    if is_sorted {
+    if sorting.is_some() {
         note += " The best median is at the top.";
     }
     let rows = Axis::new(

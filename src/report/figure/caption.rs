@@ -5,9 +5,9 @@ use indexmap::IndexSet;
 use super::Request;
 use crate::files::input::keyword;
 use crate::report::chart::{Chart, Flag, Mark, Plot, Point, Scale};
-use crate::report::findings::listed;
 use crate::report::run::Run;
 use crate::report::table::PARTIAL;
+use crate::report::words::{counted, distinct, listed};
 use crate::study::plan::Subject;
 use crate::study::presentation::FigureKind;
 
@@ -24,10 +24,6 @@ pub fn note(request: &Request, chart: &Chart) -> String {
     }
     sentences.extend(without_baseline(request));
     sentences.join(" ")
-}
-
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// What a mean is over.
@@ -76,12 +72,8 @@ fn scope(request: &Request) -> String {
     }
     let is_limited =
         |run: &&&Run| run.instance.subject != Subject::Simulation || run.limit().is_some();
-    let limits = IndexSet::<String>::from_iter(
-        runs.iter()
-            .filter(is_limited)
-            .map(|run| format!("{} s", run.time_limit())),
-    );
-    match listed(limits.iter().map(String::as_str)) {
+    let limited = runs.iter().filter(is_limited);
+    match distinct(limited.map(|run| format!("{} s", run.time_limit()))) {
         none if none.is_empty() => text + ", each simulated to its end.",
         limits => format!("{text}, with a time limit of {limits}."),
     }

@@ -1,6 +1,6 @@
 //! Means by category, as dots in rows. No line joins two categories.
 
-use super::arrange::MOST_PANELS;
+use super::arrange::limit_panels;
 use super::strands::{Stop, Strand, Strands};
 use crate::report::chart::{Axis, Mark, Plot, Scale, Series, tell_apart};
 use crate::report::columns::Column;
@@ -21,15 +21,10 @@ pub fn draw(x: &Column, categories: Vec<String>, values: Axis, strands: Strands)
             strands,
         )
     } else {
-        if categories.len() > MOST_PANELS {
-            layout += &format!(
-                " Only {MOST_PANELS} of {} panels are drawn; the CSV file has all.",
-                categories.len()
-            );
-        }
         row_for_each_strand(categories, values, strands)
     };
     plot.is_transposed = true;
+    layout.extend(limit_panels(&mut plot).map(|sentence| format!(" {sentence}")));
     (plot, layout)
 }
 
@@ -114,7 +109,9 @@ fn row_for_each_strand(mut categories: Vec<String>, values: Axis, strands: Stran
             ..Series::unlabelled(strand.style, dot(stop, row as f64, &values.scale))
         }));
     }
-    categories.truncate(if categories.len() > 1 { MOST_PANELS } else { 0 });
+    if categories.len() == 1 {
+        categories.clear();
+    }
     let rows = Axis::new(
         "",
         Scale::Categories(strands.list.iter().map(label).collect()),

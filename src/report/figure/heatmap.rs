@@ -4,7 +4,7 @@ use anyhow::{Result, bail};
 use indexmap::IndexSet;
 
 use super::Request;
-use super::caption::{counted, unit_of};
+use super::caption::unit_of;
 use super::positions::{Positions, label_without};
 use crate::report::chart::{Axis, Chart, Mark, Plot, Scale, Series, Style};
 use crate::report::columns::{Column, contest};
@@ -12,6 +12,7 @@ use crate::report::definitions::subscripted;
 use crate::report::frame::first_seen;
 use crate::report::run::Run;
 use crate::report::table::{Cell, PARTIAL, Table, significant};
+use crate::report::words::counted;
 
 /// One hue from light to dark, which also reads in greyscale.
 const LIGHTEST: [f64; 3] = [247.0, 251.0, 255.0];

@@ -4,16 +4,16 @@ use anyhow::Result;
 use indexmap::IndexSet;
 
 use super::arrange::{Trace, arrange};
-use super::caption::{counted, unit_of};
+use super::caption::unit_of;
 use super::positions::Positions;
 use super::strands::{self, Stop, Strand, Strands};
 use super::{Request, dots};
 use crate::report::chart::{Axis, Chart, Flag, Mark, Plot, Scale, Style};
 use crate::report::columns::Column;
-use crate::report::findings::listed;
 use crate::report::run::Run;
 use crate::report::statistics::growth_exponent;
 use crate::report::table::{Cell, Table};
+use crate::report::words::{counted, listed};
 use crate::study::presentation::Log;
 
 pub fn draw(request: &Request) -> Result<Chart> {

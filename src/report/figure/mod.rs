@@ -154,7 +154,7 @@ impl<'a> Request<'a> {
         ) {
             (Some(true) | None, _) if column.name == "gap" => Scale::SymLog,
             (Some(true), _) => Scale::Log,
-            (None, _) if column.is_run_time() && most > 12.0 * least => Scale::Log,
+            (None, _) if column.is_run_time() && most > Scale::WIDE * least => Scale::Log,
             (None, Scale::Log) if !is_share => Scale::Log,
             (None, Scale::SymLog) if which == Log::Y => Scale::SymLog,
             _ => linear,

@@ -168,13 +168,7 @@ pub fn tradeoff(request: &Request) -> Result<Chart> {
 
 /// As steps, from the fastest to the best.
 fn front(mut points: Vec<Point>, better: Better) -> Vec<Point> {
-    let cost = |value: f64| {
-        if better == Better::Lower {
-            value
-        } else {
-            -value
-        }
-    };
+    let cost = |value| better.cost(value);
     points.sort_by(|a, b| a.0.total_cmp(&b.0).then(cost(a.1).total_cmp(&cost(b.1))));
     let mut steps: Vec<Point> = Vec::new();
     for (time, value) in points {

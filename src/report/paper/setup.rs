@@ -3,10 +3,10 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::references::{self, Citations};
-use crate::report::findings::listed;
 use crate::report::latex::prose;
 use crate::report::results::Results;
 use crate::report::run::Run;
+use crate::report::words::{capitalised, counted, distinct};
 use crate::study::plan::Subject;
 
 const MOST_LISTED: usize = 40;
@@ -42,14 +42,6 @@ fn list(items: Vec<(String, String)>) -> String {
         .collect()
 }
 
-fn distinct(values: impl Iterator<Item = String>) -> String {
-    listed(
-        IndexSet::<String>::from_iter(values)
-            .iter()
-            .map(String::as_str),
-    )
-}
-
 fn instances(results: &Results, runs: &[&Run]) -> String {
     let mut families: IndexMap<(&str, Subject), IndexMap<usize, &Run>> = IndexMap::new();
     for &run in runs {
@@ -81,10 +73,9 @@ fn instances(results: &Results, runs: &[&Run]) -> String {
             );
             format!(" {}: {values}.", column.heading())
         });
-        let plural = if own.len() == 1 { "" } else { "s" };
         let text = format!(
-            "{} {kind}{plural}{size}.{}",
-            own.len(),
+            "{}{size}.{}",
+            counted(own.len(), kind),
             String::from_iter(settings)
         );
         (results.presentation.label(family).into(), prose(&text))
@@ -114,14 +105,7 @@ fn methods(results: &Results, runs: &[&Run], citations: &mut Citations) -> Strin
                 references::describe(inner, false, citations)
             );
         }
-        let mut letters = text.chars();
-        let text = String::from_iter(
-            letters
-                .next()
-                .into_iter()
-                .flat_map(char::to_uppercase)
-                .chain(letters),
-        );
+        let text = capitalised(&text);
         let settings = spec
             .split_once(':')
             .map(|(_, settings)| format!(" Settings: {}.", prose(&settings.replace(',', ", "))));

@@ -3,23 +3,18 @@
 use indexmap::IndexSet;
 use serde_json::json;
 
-use super::fixture::{Sketch, feasible, lines, optimal, random_sketches, results, without_result};
+use super::fixture::{
+    Sketch, feasible, findings, lines, optimal, random_sketches, results, without_result,
+};
 use crate::random::Random;
+use crate::report::pivot;
 use crate::report::ranking::Ranking;
 use crate::report::summary::Summary;
-use crate::report::{findings, pivot};
 use crate::solver::Status;
 
 fn table(sketches: &[Sketch], value: &str) -> Vec<String> {
     let spec = serde_json::from_value(json!({"rows": "family", "values": value})).unwrap();
     lines(&pivot::table(&results(sketches), &spec).unwrap())
-}
-
-fn findings(sketches: &[Sketch]) -> String {
-    let results = results(sketches);
-    let (summary, ranking) = (Summary::of(&results), Ranking::of(&results));
-    let sentences = findings::of(&results, &summary.unwrap(), &ranking.unwrap());
-    sentences.unwrap().join(" ")
 }
 
 /// A solver's score if it is ranked, and which of its means are bold.

@@ -8,8 +8,10 @@ use tempfile::TempDir;
 
 use crate::problem::Value;
 use crate::random::Random;
-use crate::report::Results;
+use crate::report::ranking::Ranking;
+use crate::report::summary::Summary;
 use crate::report::table::{Cell, Table};
+use crate::report::{Results, findings};
 use crate::sim::Measures;
 use crate::solver::{Improvement, Limit, Limits, Outcome, Status};
 use crate::study::plan::Plan;
@@ -107,6 +109,13 @@ pub fn results(sketches: &[Sketch]) -> Results {
 
 pub fn presented(sketches: &[Sketch], presentation: serde_json::Value) -> Results {
     Results::read([&folder(sketches, presentation)]).unwrap()
+}
+
+pub fn findings(sketches: &[Sketch]) -> String {
+    let results = results(sketches);
+    let (summary, ranking) = (Summary::of(&results), Ranking::of(&results));
+    let sentences = findings::of(&results, &summary.unwrap(), &ranking.unwrap());
+    sentences.unwrap().join(" ")
 }
 
 fn plan(sketches: &[Sketch], presentation: serde_json::Value) -> Plan {

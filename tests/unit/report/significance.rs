@@ -1,7 +1,4 @@
-use super::fixture::{Sketch, feasible, optimal, results};
-use crate::report::findings;
-use crate::report::ranking::Ranking;
-use crate::report::summary::Summary;
+use super::fixture::{feasible, findings, optimal};
 
 fn verdict(instances: u8) -> String {
     let runs = |number: u8| {
@@ -18,16 +15,7 @@ fn verdict(instances: u8) -> String {
             feasible(&name, "close", 10.0 + excess, seconds),
         ]
     };
-    findings_of(&Vec::from_iter((1..=instances).flat_map(runs)))
-}
-
-fn findings_of(sketches: &[Sketch]) -> String {
-    let results = results(sketches);
-    let (summary, ranking) = (
-        Summary::of(&results).unwrap(),
-        Ranking::of(&results).unwrap(),
-    );
-    findings::of(&results, &summary, &ranking).unwrap().concat()
+    findings(&Vec::from_iter((1..=instances).flat_map(runs)))
 }
 
 #[test]
@@ -50,7 +38,7 @@ fn many_narrow_wins_against_wide_losses_are_no_lead() {
             feasible(&name, "rival", 10.0 + f64::from(number == 1), seconds),
         ]
     };
-    let said = findings_of(&Vec::from_iter((1..=100).flat_map(runs)));
+    let said = findings(&Vec::from_iter((1..=100).flat_map(runs)));
     assert!(
         said.contains("best is not significantly ahead of rival."),
         "{said}"
