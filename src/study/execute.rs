@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -14,8 +15,8 @@ use super::plan::PlannedSolver;
 use super::record::{self, Record};
 use super::store::{Journal, Store};
 use crate::problem::Instance;
-use crate::solver::Limits;
 use crate::solver::external::External;
+use crate::solver::{Limits, Status};
 use crate::worker::{self, Job, Supervisor, Task};
 
 /// Runs to be done, with all that it takes to do them.
@@ -41,6 +42,8 @@ pub struct Executor<'a> {
     pub journal: Journal,
     pub jobs: usize,
     pub interrupt: &'a AtomicBool,
+    /// By how long the signal that sets it can come after the one that ends a solver.
+    pub signal_lag: Duration,
 }
 
 impl Executor<'_> {
@@ -118,6 +121,12 @@ impl Executor<'_> {
             }
             record => record?,
         };
+        if record.outcome.status == Status::Crashed {
+            std::thread::sleep(self.signal_lag);
+            if self.interrupt.load(Ordering::Relaxed) {
+                return Err(worker::Aborted::Interrupted.into());
+            }
+        }
         if let Some(warning) = edit_warning() {
             return Ok(Some(warning));
         }

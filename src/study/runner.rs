@@ -4,6 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use anyhow::{Context, Result};
 
@@ -203,6 +204,7 @@ impl Runner {
                 journal,
                 jobs: here.jobs,
                 interrupt,
+                signal_lag: Duration::ZERO,
             };
             executor.run(&work, tell)?;
             Ok(slurm::State::Complete)

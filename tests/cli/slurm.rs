@@ -47,7 +47,7 @@ fn arrays_respect_the_size_limit_and_only_missing_runs_are_resubmitted() {
 fn a_detached_study_is_not_submitted_twice_and_a_cancelled_task_is_made_up_for() {
     let sandbox = Sandbox::new();
     let script = format!(
-        "[ -e job ] || {{ echo $SLURM_ARRAY_JOB_ID > job; sleep 1000; }}\n{}",
+        "[ -e job ] || {{ echo $$ > pid; echo $SLURM_ARRAY_JOB_ID > job; exec sleep 1000; }}\n{}",
         print(BEST, "")
     );
     sandbox.study(
@@ -67,6 +67,10 @@ fn a_detached_study_is_not_submitted_twice_and_a_cancelled_task_is_made_up_for()
     sandbox
         .run("run study.toml --out 'o u%t'")
         .fails(2, &["busy"]);
+    // Slurm can signal the solver before the task.
+    let solver = sandbox.pid("pid");
+    signal("TERM", &solver);
+    assert_ends(&solver);
     Output::from(sandbox.command("scancel", &job).output().unwrap()).ok();
     sandbox.run(RUN).ok().says(&["submitted 1 runs"]);
     assert_eq!(statuses(&sandbox), ["feasible"; 2]);

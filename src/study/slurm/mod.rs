@@ -131,6 +131,8 @@ pub fn run_batch(path: &Path, interrupt: &AtomicBool) -> Result<()> {
         journal,
         jobs: 1,
         interrupt,
+        // Slurm signals the processes of a cancelled task one after another.
+        signal_lag: Duration::from_secs(1),
     };
     executor.run(&work, &print_warnings)
 }
