@@ -143,6 +143,8 @@ def test_the_last_of_ten_thousand_runs_is_within_reach(page, large):
     page.goto(path.as_uri())
     assert len(rows) == 10_000 and path.stat().st_size < 10e6
     assert page.locator("*").count() < 5_000
+    # A figure that loads later would move the list under the pointer.
+    assert page.evaluate("[...document.images].every(image => image.complete)")
     runs = page.locator("#all-runs")
     sort(runs, "Gap")
     sort(runs, "Gap")
