@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
@@ -112,6 +112,7 @@ impl Executor<'_> {
         if let Some(warning) = edit_warning() {
             return Ok(Some(warning));
         }
+        let started = Instant::now();
         let record = match self.perform(order, work, supervisor) {
             Err(error) if matches!(error.downcast_ref(), Some(worker::Aborted::Suspended)) => {
                 let label = &solver.label;
@@ -121,8 +122,14 @@ impl Executor<'_> {
             }
             record => record?,
         };
-        if record.outcome.status == Status::Crashed {
-            std::thread::sleep(self.signal_lag);
+        let doubt = match record.outcome.status {
+            Status::Crashed => Some(self.signal_lag),
+            // A program may answer the signal with what it has so far, but hardly as it starts.
+            _ if solver.may_spawn => Some(self.signal_lag.min(started.elapsed())),
+            _ => None,
+        };
+        if let Some(wait) = doubt {
+            std::thread::sleep(wait);
             if self.interrupt.load(Ordering::Relaxed) {
                 return Err(worker::Aborted::Interrupted.into());
             }

@@ -45,11 +45,21 @@ fn arrays_respect_the_size_limit_and_only_missing_runs_are_resubmitted() {
 #[test]
 #[ignore = "needs Slurm"]
 fn a_detached_study_is_not_submitted_twice_and_a_cancelled_task_is_made_up_for() {
+    assert_cancelled_run_is_done_again("-");
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn what_a_solver_answers_to_being_cancelled_is_no_result() {
+    assert_cancelled_run_is_done_again("'kill $!'");
+}
+
+fn assert_cancelled_run_is_done_again(on_signal: &str) {
     let sandbox = Sandbox::new();
-    let script = format!(
-        "[ -e job ] || {{ echo $$ > pid; echo $SLURM_ARRAY_JOB_ID > job; exec sleep 1000; }}\n{}",
-        print(BEST, "")
+    let first_time = format!(
+        "trap {on_signal} TERM; sleep 1; sleep 1000 & echo $$ > pid; echo $SLURM_ARRAY_JOB_ID > job; wait"
     );
+    let script = format!("[ -e job ] || {{ {first_time}; }}\n{}", print(BEST, ""));
     sandbox.study(
         &format!("time_limit = 500\n{SETTINGS}"),
         &["fcfs"],
