@@ -6,6 +6,9 @@ use std::process::{Child, ChildStderr, ChildStdout, Stdio};
 
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
+use tempfile::TempPath;
+
+use crate::solver::external::placeholders;
 
 /// The hidden subcommand that turns the program into a worker.
 pub const SUBCOMMAND: &str = "__worker";
@@ -16,6 +19,8 @@ pub struct Connection {
     pub id: Pid,
     pub events: Option<ChildStdout>,
     pub output: Option<ChildStderr>,
+    /// Whatever the worker leaves there is removed after its end.
+    _instance_file: TempPath,
 }
 
 impl Connection {
@@ -30,7 +35,9 @@ impl Connection {
         ] {
             command.env(threads, "1");
         }
+        let instance_file = placeholders::reserve_path()?;
         let mut child = command
+            .env(placeholders::PATH_VARIABLE, &instance_file)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
@@ -40,6 +47,7 @@ impl Connection {
             events: child.stdout.take(),
             output: child.stderr.take(),
             child,
+            _instance_file: instance_file,
         })
     }
 }

@@ -1,4 +1,6 @@
-use crate::support::{Sandbox, row};
+use std::path::Path;
+
+use crate::support::{Output, Sandbox, row, signal};
 
 const INSTANCES: &str = "[[instances]]\nfamily = 'two-stream'\nper_stream = 2";
 
@@ -53,6 +55,20 @@ fn options_are_swept_labelled_and_passed_and_placeholders_are_filled() {
         .run("run study.toml --out out")
         .ok()
         .says(&[", 1 to do"]);
+}
+
+#[test]
+fn the_instance_file_of_a_killed_run_is_removed() {
+    let sandbox = Sandbox::new();
+    let script = "echo $0 > path; sleep 1000";
+    let external = format!("command = ['sh', '-c', '{script}', '{{instance}}']");
+    study(&sandbox, "['mine']", &external);
+    let running = sandbox.start("run study.toml");
+    let file = sandbox.pid("path");
+    assert!(Path::new(&file).is_file());
+    signal("INT", running.id());
+    Output::from(running.wait_with_output().unwrap()).fails(130, &["to resume"]);
+    assert!(!Path::new(&file).exists());
 }
 
 #[test]

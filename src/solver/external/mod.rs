@@ -4,7 +4,7 @@
 
 mod listen;
 mod options;
-mod placeholders;
+pub mod placeholders;
 pub mod resident;
 mod transcript;
 

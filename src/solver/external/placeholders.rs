@@ -1,15 +1,45 @@
 //! What a command may name in braces: the instance's file, the seed, the time limit and options.
 
+use std::fs::File;
 use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 
 use indexmap::IndexMap;
 use serde_json::Value;
-use tempfile::NamedTempFile;
+use tempfile::{Builder, NamedTempFile, TempPath};
 
 use super::{External, options};
 use crate::solver::Limits;
 
 pub const OF_RUN: [&str; 3] = ["instance", "seed", "time_limit"];
+
+/// Names a path from [`reserve_path`].
+pub const PATH_VARIABLE: &str = "GIVEWAY_RESERVED_PATH";
+
+fn instance_files() -> Builder<'static, 'static> {
+    let mut builder = Builder::new();
+    builder.prefix("instance-").suffix(".json").rand_bytes(12);
+    builder
+}
+
+/// For the instance files of another process, which cannot remove one when it is killed.
+pub fn reserve_path() -> io::Result<TempPath> {
+    Ok(instance_files().make(|_| Ok(()))?.into_temp_path())
+}
+
+fn create_reserved(path: &Path) -> io::Result<NamedTempFile> {
+    let mut options = File::options();
+    let file = options
+        .write(true)
+        .create_new(true)
+        .mode(0o600)
+        .open(path)?;
+    Ok(NamedTempFile::from_parts(
+        file,
+        TempPath::try_from_path(path)?,
+    ))
+}
 
 pub struct Arguments {
     pub texts: Vec<String>,
@@ -56,10 +86,9 @@ pub fn fill(
 ) -> io::Result<Arguments> {
     let mut file = None;
     if arguments.iter().any(|argument| names(argument, "instance")) {
-        let new = tempfile::Builder::new()
-            .prefix("instance-")
-            .suffix(".json")
-            .tempfile()?;
+        let reserved = std::env::var_os(PATH_VARIABLE);
+        let reserved = reserved.and_then(|path| create_reserved(path.as_ref()).ok());
+        let new = reserved.map_or_else(|| instance_files().tempfile(), Ok)?;
         file.insert(new).write_all(instance.as_bytes())?;
     }
     let value = |name: &str| match name {
