@@ -1,6 +1,7 @@
 //! What a reader should learn first, in sentences.
 
 use anyhow::Result;
+use indexmap::IndexMap;
 
 use super::frame::Fact;
 use super::ranking::{Ranking, Standing};
@@ -9,7 +10,7 @@ use super::significance;
 use super::summary::{Line, Summary};
 use super::table::{are_tied, significant};
 use super::units::duration;
-use super::words::listed;
+use super::words::{counted, listed};
 use crate::study::plan::Subject;
 
 const MOST_FAMILIES: usize = 12;
@@ -41,7 +42,23 @@ pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec
         "Of {attempted} runs, {solved} gave a result, {limited} reached a limit, \
          and {failed} crashed or answered falsely."
     ));
+    findings.extend(quitters(results));
     Ok(findings)
+}
+
+/// They may have had less time than their rivals.
+fn quitters(results: &Results) -> Option<String> {
+    let mut counts: IndexMap<usize, usize> = IndexMap::new();
+    for run in results.runs.iter().filter(|run| run.gave_up()) {
+        *counts.entry(run.solver_index).or_default() += 1;
+    }
+    counts.sort_keys();
+    let parts = Vec::from_iter(counts.iter().map(|(&solver, &count)| {
+        format!("{} of {}", counted(count, "run"), results.label(solver))
+    }));
+    let parts = listed(parts.iter().map(String::as_str));
+    (!counts.is_empty())
+        .then(|| format!("Before any limit, {parts} gave up. Such runs count at the time limit."))
 }
 
 fn winners(standings: &[Standing], results: &Results) -> Option<String> {

@@ -7,6 +7,7 @@ use super::columns::{Column, contest};
 use super::frame::{Frame, SOLVER, first_seen};
 use super::groups::Group;
 use super::results::{Results, time_limit_note};
+use super::run::Run;
 use super::statistics::Mean;
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
@@ -56,9 +57,12 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     let is_timed = runs
         .iter()
         .any(|run| run.instance.subject != Subject::Simulation);
+    let has_capped = pivot.values.iter().any(|value| is_capped(value, &runs));
     let sentences = [
         spec.caption.clone(),
-        is_timed.then(|| time_limit_note(runs) + " Time-outs count at the limit."),
+        is_timed.then(|| time_limit_note(runs)),
+        has_capped
+            .then(|| "≥ marks a mean in which time-outs or failures count at the limit.".into()),
         Some(format!(
             "{subject} over instances{}.",
             if pivot.has_intervals {
@@ -71,6 +75,11 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     let note = Vec::from_iter(sentences.into_iter().flatten()).join(" ");
     let title = spec.title.as_ref().unwrap_or(&spec.name);
     Ok(Table { note, ..table }.named(&spec.name, title))
+}
+
+/// Whether the column is the time, and the limit stands in for that of some run.
+fn is_capped(value: &Column, runs: &[&Run]) -> bool {
+    value.name == "charged_seconds" && runs.iter().any(|run| run.counts_at_limit())
 }
 
 impl Pivot<'_> {
@@ -100,7 +109,7 @@ impl Pivot<'_> {
             cell
         };
         let mut cell = cell.beside_printed(self.results.printed.of(value, &group.runs));
-        if value.name == "charged_seconds" && group.runs.iter().any(|run| run.timed_out()) {
+        if is_capped(value, &group.runs) {
             cell.text.insert_str(0, "≥ ");
         }
         cell

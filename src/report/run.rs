@@ -94,13 +94,20 @@ impl Run {
         self.limit() == Some(Limit::Time)
     }
 
+    pub fn gave_up(&self) -> bool {
+        self.outcome().is_some_and(|outcome| outcome.gave_up)
+    }
+
     /// Solved, by a solver that ended of its own accord.
     pub fn is_finished(&self) -> bool {
-        let gave_up = self.outcome().is_some_and(|outcome| outcome.gave_up);
         self.is_solved()
             && !self.is_fault()
-            && !gave_up
+            && !self.gave_up()
             && self.limit().is_none_or(|limit| limit == Limit::Size)
+    }
+
+    pub fn counts_at_limit(&self) -> bool {
+        self.was_attempted() && !self.is_finished()
     }
 
     /// Its time in statistics. A run that fails or is stopped counts at the time limit, however

@@ -90,7 +90,7 @@ fn flags(plot: &Plot, kind: FigureKind) -> Vec<String> {
         ],
         _ => [
             "A ring marks a mean with runs that reached the time limit.",
-            "A cross marks a mean that lacks some instances, or includes failures.",
+            "A cross marks a mean that lacks some instances, or has runs that failed or gave up.",
         ],
     };
     let meanings = [

@@ -114,7 +114,7 @@ pub fn of(request: &Request, [x, y]: [&Column; 2], positions: &Positions) -> Res
     let groups = frame.group_by(&[order.min().over(["line"])?, col("position")])?;
     let groups = groups.compared_within(contest(&axes)?);
     let [means] = groups.means([y.averaged()])?;
-    let has_failed = Fact::Solved.expr().or(Fact::TimedOut.expr()).not();
+    let has_failed = Fact::Finished.expr().or(Fact::TimedOut.expr()).not();
     let [time_outs, failures] = groups.counts([Fact::TimedOut.expr(), has_failed])?;
     let stop = |index: usize| Stop {
         position: groups.list[index].keys[1],

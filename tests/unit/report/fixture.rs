@@ -31,6 +31,7 @@ pub struct Sketch {
     /// Also its mean delay.
     pub objective: Option<f64>,
     pub seconds: f64,
+    pub gave_up: bool,
 }
 
 pub fn feasible(instance: &str, solver: &str, objective: f64, seconds: f64) -> Sketch {
@@ -40,6 +41,7 @@ pub fn feasible(instance: &str, solver: &str, objective: f64, seconds: f64) -> S
         status: Some(Status::Feasible),
         objective: Some(objective),
         seconds,
+        gave_up: false,
     }
 }
 
@@ -84,6 +86,7 @@ pub fn folder(sketches: &[Sketch], presentation: serde_json::Value) -> TempDir {
                 seconds: sketch.seconds,
                 objective,
             })),
+            gave_up: sketch.gave_up,
             ..Outcome::new(status, sketch.seconds)
         };
         let record = Record {

@@ -2,10 +2,11 @@
 
 use serde_json::{Value, json};
 
-use super::fixture::{Sketch, feasible, lines, optimal, presented};
+use super::fixture::{Sketch, feasible, findings, lines, optimal, presented};
 use crate::report::chart::{Chart, Flag, Mark, Scale};
 use crate::report::units::duration;
 use crate::report::{figure, pivot};
+use crate::solver::Status;
 
 fn sketches() -> Vec<Sketch> {
     let pair = |(instance, best)| {
@@ -73,6 +74,51 @@ fn no_line_joins_categories_and_no_outlier_flattens_the_rest() {
         scale(&[sketches(), vec![feasible("a2", "poor", 500.0, 1.0)]].concat()),
         Scale::Log
     );
+}
+
+#[test]
+fn a_run_that_has_a_solution_but_did_not_finish_is_marked_and_bends_no_exponent() {
+    let cut_short = feasible("a4", "mine", 1.0, 0.016);
+    let gave_up = Sketch {
+        gave_up: true,
+        ..cut_short.clone()
+    };
+    let crashed = Sketch {
+        status: Some(Status::Crashed),
+        ..cut_short
+    };
+    for last in [gave_up, crashed] {
+        let square = |size: u8| {
+            optimal(
+                &format!("a{size}"),
+                "mine",
+                1.0,
+                0.001 * f64::from(size * size),
+            )
+        };
+        let sketches = [square(1), square(2), square(3), last];
+        let chart = draw(
+            &sketches,
+            json!({}),
+            json!({"x": "size", "y": "seconds", "fit": true}),
+        );
+        let is_cross = |mark: &Mark| matches!(mark, Mark::Flags(Flag::Incomplete, points) if points.len() == 1);
+        assert!(chart.plots[0].marks().any(is_cross));
+        assert!(
+            texts(&chart).contains(&"mine (exponent 2.0)".into()),
+            "{:?}",
+            texts(&chart)
+        );
+
+        let spec = json!({"name": "time", "rows": "size", "values": "seconds"});
+        let results = presented(&sketches, json!({}));
+        let table = pivot::table(&results, &serde_json::from_value(spec).unwrap()).unwrap();
+        let is_marked = Vec::from_iter(lines(&table).iter().map(|line| line.contains('≥')));
+        assert_eq!(is_marked, [false, false, false, true]);
+        assert!(table.note.contains("≥ marks"));
+        let is_told = findings(&sketches).contains("1 run of mine gave up");
+        assert_eq!(is_told, sketches[3].gave_up);
+    }
 }
 
 #[test]
