@@ -148,6 +148,12 @@ impl Column {
         self.name.ends_with("seconds") || self.name == "primal_integral"
     }
 
+    /// Whether it is the time, and the limit stands in for that of some of these runs.
+    pub fn is_capped(&self, runs: &[&Run]) -> bool {
+        let counts_at_limit = |run: &&Run| run.was_attempted() && !run.is_finished();
+        self.name == "charged_seconds" && runs.iter().any(counts_at_limit)
+    }
+
     /// Whether its unit is left to suit its values.
     pub fn has_own_time_unit(&self) -> bool {
         self.is_run_time() && self.conversion.is_none()

@@ -1,7 +1,6 @@
 //! What a reader should learn first, in sentences.
 
 use anyhow::Result;
-use indexmap::IndexMap;
 
 use super::frame::Fact;
 use super::ranking::{Ranking, Standing};
@@ -42,23 +41,24 @@ pub fn of(results: &Results, summary: &Summary, ranking: &Ranking) -> Result<Vec
         "Of {attempted} runs, {solved} gave a result, {limited} reached a limit, \
          and {failed} crashed or answered falsely."
     ));
-    findings.extend(quitters(results));
+    findings.extend(quitters(results)?);
     Ok(findings)
 }
 
 /// They may have had less time than their rivals.
-fn quitters(results: &Results) -> Option<String> {
-    let mut counts: IndexMap<usize, usize> = IndexMap::new();
-    for run in results.runs.iter().filter(|run| run.gave_up()) {
-        *counts.entry(run.solver_index).or_default() += 1;
-    }
-    counts.sort_keys();
-    let parts = Vec::from_iter(counts.iter().map(|(&solver, &count)| {
-        format!("{} of {}", counted(count, "run"), results.label(solver))
+fn quitters(results: &Results) -> Result<Option<String>> {
+    let solvers = results
+        .frame()
+        .filter(|run| run.gave_up())
+        .by_solver()?
+        .list;
+    let parts = Vec::from_iter(solvers.iter().map(|group| {
+        let name = results.label(group.first().solver_index);
+        format!("{} of {name}", counted(group.runs.len(), "run"))
     }));
-    let parts = listed(parts.iter().map(String::as_str));
-    (!counts.is_empty())
-        .then(|| format!("Before any limit, {parts} gave up. Such runs count at the time limit."))
+    let runs = listed(parts.iter().map(String::as_str));
+    Ok((!parts.is_empty())
+        .then(|| format!("Before any limit, {runs} gave up. Such runs count at the time limit.")))
 }
 
 fn winners(standings: &[Standing], results: &Results) -> Option<String> {

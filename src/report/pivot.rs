@@ -7,7 +7,6 @@ use super::columns::{Column, contest};
 use super::frame::{Frame, SOLVER, first_seen};
 use super::groups::Group;
 use super::results::{Results, time_limit_note};
-use super::run::Run;
 use super::statistics::Mean;
 use super::table::{Cell, Table, mark_best};
 use crate::study::plan::Subject;
@@ -57,7 +56,7 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     let is_timed = runs
         .iter()
         .any(|run| run.instance.subject != Subject::Simulation);
-    let has_capped = pivot.values.iter().any(|value| is_capped(value, &runs));
+    let has_capped = pivot.values.iter().any(|value| value.is_capped(&runs));
     let sentences = [
         spec.caption.clone(),
         is_timed.then(|| time_limit_note(runs)),
@@ -75,11 +74,6 @@ pub fn table(results: &Results, spec: &TableSpec) -> Result<Table> {
     let note = Vec::from_iter(sentences.into_iter().flatten()).join(" ");
     let title = spec.title.as_ref().unwrap_or(&spec.name);
     Ok(Table { note, ..table }.named(&spec.name, title))
-}
-
-/// Whether the column is the time, and the limit stands in for that of some run.
-fn is_capped(value: &Column, runs: &[&Run]) -> bool {
-    value.name == "charged_seconds" && runs.iter().any(|run| run.counts_at_limit())
 }
 
 impl Pivot<'_> {
@@ -109,7 +103,7 @@ impl Pivot<'_> {
             cell
         };
         let mut cell = cell.beside_printed(self.results.printed.of(value, &group.runs));
-        if is_capped(value, &group.runs) {
+        if value.is_capped(&group.runs) {
             cell.text.insert_str(0, "≥ ");
         }
         cell

@@ -106,10 +106,6 @@ impl Run {
             && self.limit().is_none_or(|limit| limit == Limit::Size)
     }
 
-    pub fn counts_at_limit(&self) -> bool {
-        self.was_attempted() && !self.is_finished()
-    }
-
     /// Its time in statistics. A run that fails or is stopped counts at the time limit, however
     /// early that was.
     pub fn charged_seconds(&self) -> Option<f64> {

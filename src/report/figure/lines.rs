@@ -50,7 +50,7 @@ pub fn draw(request: &Request) -> Result<Chart> {
             "{some} solvers minimise another objective than this delay."
         ));
     }
-    if y.name == "charged_seconds" && runs.iter().any(|run| run.counts_at_limit()) {
+    if y.is_capped(runs) {
         sentences.push("Time-outs and failures count at the limit.".into());
     }
     sentences.extend((y.name == "gap").then(|| format!("A gap of 0 is the {}.", request.best())));
